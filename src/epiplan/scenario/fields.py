@@ -1,0 +1,86 @@
+"""The kinds of value in a scenario, and the wording of what is wrong with one."""
+
+import math
+import numbers
+from typing import Annotated, Any, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from epiplan.errors import InputError, suggest
+
+MAX_HORIZON_DAYS = 36_500
+MAX_STAGES = 20
+MAX_GROUPS = 32
+SHORTEST_STAGE_DAYS = 0.04  # about an hour; the solver's step shrinks with the shortest stage
+
+
+def between(low: float, high: float, *, whole: bool = False, mend: str = "") -> BeforeValidator:
+    """Accept a real number in a closed range, and nothing that merely converts to one."""
+
+    def check(value: Any) -> float:
+        is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        if not (is_number and low <= value <= high and (not whole or value == math.floor(value))):
+            hint = "Write it without quotes." if isinstance(value, str) and value[:1].isdigit() else mend
+            kind = "a whole number" if whole else "a number"
+            raise ValueError(f"must be {kind} from {low:,.13g} to {high:,.13g}. {hint}".strip())
+        return int(value) if whole else float(value)
+
+    return BeforeValidator(check)
+
+
+Share = Annotated[float, between(0, 1, mend="It is a share: write 8% as 0.08.")]
+Days = Annotated[float, between(SHORTEST_STAGE_DAYS, MAX_HORIZON_DAYS)]
+DaysOrZero = Annotated[float, between(0, MAX_HORIZON_DAYS)]
+Day = Annotated[int, between(0, MAX_HORIZON_DAYS, whole=True)]
+Stages = Annotated[int, between(1, MAX_STAGES, whole=True)]
+Reproduction = Annotated[float, between(0, 50)]
+Amount = Annotated[float, between(0, 1e12)]
+
+
+def about(description: str, default: Any = ...) -> Any:
+    """A key with the words that `init`, the reports and the app show beside it."""
+    return Field(default, description=description)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+def section_type(annotation: Any) -> type[Section] | None:
+    """The section inside an annotation such as `dict[str, Group]` or `Mixing | None`."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return annotation
+    return next(filter(None, map(section_type, get_args(annotation))), None)
+
+
+def _unknown_key(root: type[Section], location: tuple[int | str, ...]) -> str:
+    section = root
+    for part in location[:-1]:
+        if part in section.model_fields:
+            section = section_type(section.model_fields[str(part)].annotation) or section
+    key = str(location[-1])
+    for name, field in root.model_fields.items():
+        home = field.annotation
+        if isinstance(home, type) and issubclass(home, Section) and key in home.model_fields:
+            return f"is not a known key. Did you mean '{name}.{key}'?"
+    return f"is not a known key. {suggest(key, section.model_fields)}"
+
+
+def as_input_error(error: ValidationError, root: type[Section]) -> InputError:
+    """Pydantic's findings as short sentences. A misspelt key comes first, as it explains a missing one."""
+    problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    lines = []
+    for problem in problems[:3]:
+        key = ".".join(map(str, problem["loc"]))
+        rule = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        if problem["type"] == "extra_forbidden":
+            lines.append(f"'{key}' {_unknown_key(root, problem['loc'])}")
+        elif problem["type"] == "missing":
+            lines.append(f"'{key}' is missing. Add it, or start the file with extends = \"us-2020\".")
+        elif problem["type"] in ("model_type", "dict_type"):
+            lines.append(f"'{key}' must be a section, written [{key}], not a single value.")
+        elif problem["type"] == "value_error" and isinstance(problem["input"], dict | Section):
+            lines.append(f"{key}: {rule}" if key else rule)
+        else:
+            lines.append(f"{key} = {problem['input']!r:.60}: it {rule.rstrip('.')}.")
+    return InputError("\n".join(lines))

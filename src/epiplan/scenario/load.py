@@ -1,0 +1,103 @@
+"""From a preset's name or a TOML file to a checked scenario."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from epiplan.errors import InputError, suggest
+from epiplan.files import PathLike, read_text
+from epiplan.scenario.bands import inline_mixing
+from epiplan.scenario.layers import merge
+from epiplan.scenario.schema import Scenario
+
+ScenarioLike = Scenario | PathLike
+
+MAX_FILE_BYTES = 10_000_000
+MAX_EXTENDS = 32
+_PRESETS = resources.files("epiplan.scenario") / "presets"
+
+
+def presets() -> list[str]:
+    """The names of the scenarios that ship with epiplan."""
+    return sorted(
+        item.name.removesuffix(".toml") for item in _PRESETS.iterdir() if item.name.endswith(".toml")
+    )
+
+
+def load_scenario(source: ScenarioLike, values: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a preset or a TOML file. `values`, such as `{"vaccine.day": 365}`, override what it says."""
+    scenario = source if isinstance(source, Scenario) else _Reader().scenario(source)
+    return scenario.with_values(values) if values else scenario
+
+
+def parse_scenario(text: str, label: str) -> Scenario:
+    """Read a scenario from someone else: it may extend a preset, and can name no file."""
+    return _checked(_Reader().values_of(text, label, folder=None), label)
+
+
+def scenario_files(source: PathLike) -> list[Path]:
+    """Every file that the scenario is read from."""
+    reader = _Reader()
+    reader.scenario(source)
+    return reader.files
+
+
+def _checked(values: dict[str, Any], label: str) -> Scenario:
+    try:
+        return Scenario.from_dict(values)
+    except InputError as error:
+        raise InputError(f"In '{label}': {error}") from None
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.files: list[Path] = []
+
+    def scenario(self, source: PathLike) -> Scenario:
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"{source!r:.60} is not a scenario. Give a Scenario, a preset's name or a path.")
+        values = self.find(source, Path())
+        return _checked({"name": Path(source).stem, **values}, str(source))
+
+    def find(self, source: PathLike, folder: Path | None) -> dict[str, Any]:
+        if isinstance(source, str) and source in presets():
+            return self.values_of((_PRESETS / f"{source}.toml").read_text("utf-8"), source, folder=None)
+        if folder is None:
+            raise InputError(
+                f"extends = '{source}': here only a preset can be extended: {', '.join(presets())}."
+            )
+        path = folder / source
+        if not os.path.exists(path):  # noqa: PTH110, as Path.exists raises on a name that is too long
+            raise InputError(f"'{source}' is neither a file nor a preset. {suggest(str(source), presets())}")
+        if path.resolve() in self.files or len(self.files) >= MAX_EXTENDS:
+            chain = " -> ".join(file.name for file in (*self.files, path))
+            raise InputError(
+                f"extends runs in a loop, or over {MAX_EXTENDS} deep: {chain}. End it at a preset."
+            )
+        self.files.append(path.resolve())
+        return self.values_of(read_text(path, MAX_FILE_BYTES), str(path), path.parent)
+
+    def values_of(self, text: str, label: str, folder: Path | None) -> dict[str, Any]:
+        try:
+            layer = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"'{label}' is not valid TOML: {error}. Mend that line.") from None
+        parent = layer.pop("extends", None)
+        if not isinstance(parent, str | None):
+            raise InputError(f"In '{label}': extends = {parent!r:.60} must be a preset or a path, in quotes.")
+        base = self.find(parent, folder) if parent is not None else {}
+        base.pop("name", None)  # a changed scenario should not pass under its parent's name
+        if isinstance(groups := layer.get("groups"), dict) and _replaces_groups(groups, base):
+            base.pop("groups", None)
+            base.pop("mixing", None)
+        values = merge(base, layer)
+        self.files += inline_mixing(values, folder)
+        return values
+
+
+def _replaces_groups(groups: dict[str, Any], base: dict[str, Any]) -> bool:
+    """A file that names only new groups starts afresh; one that names an inherited group adjusts it."""
+    return not any(name in base.get("groups", {}) for name in groups)

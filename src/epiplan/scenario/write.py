@@ -1,0 +1,111 @@
+"""A scenario as a commented TOML file, and as a list of assumptions."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from epiplan.files import PathLike, write_atomically
+from epiplan.scenario.fields import Section
+from epiplan.scenario.schema import Scenario
+
+# Options whose defaults switch them off, and so say nothing.
+_QUIET = {
+    "elimination",
+    "imports_per_day",
+    "lockdown_acts_by",
+    "quadratic_weight",
+    "strength",
+    "work_response",
+}
+_COMMENT_COLUMN = 30
+
+
+class Assumption(NamedTuple):
+    key: str
+    value: Any
+    meaning: str
+
+
+def _entries(section: Section) -> Iterator[Assumption]:
+    for key, field in type(section).model_fields.items():
+        value = getattr(section, key)
+        if value not in (None, {}, ()) and not (key in _QUIET and value == field.default):
+            yield Assumption(key, value, field.description or "")
+
+
+def _subsections(value: Any) -> Mapping[str, Section]:
+    """The members of a list or table of sections, by position or name."""
+    items = dict(enumerate(value)) if isinstance(value, tuple) else value
+    if isinstance(items, dict) and all(isinstance(item, Section) for item in items.values()):
+        return {str(name): item for name, item in items.items()}
+    return {}
+
+
+def assumptions(scenario: Scenario) -> list[Assumption]:
+    """Every value in force, under its dotted key."""
+
+    def flatten(section: Section, prefix: str) -> Iterator[Assumption]:
+        for key, value, meaning in _entries(section):
+            if isinstance(value, Section):
+                yield from flatten(value, f"{prefix}{key}.")
+            elif members := _subsections(value):
+                for name, member in members.items():
+                    yield from flatten(member, f"{prefix}{key}.{name}.")
+            else:
+                yield Assumption(prefix + key, value, meaning)
+
+    idle: tuple[str, ...] = ("format", "name", "draws.")
+    idle += ("transmission.seed_share",) if scenario.state else ()
+    idle += ("transmission.latent_stages",) if not scenario.transmission.latent_days else ()
+    idle += ("reproduction.lockdown",) if scenario.reproduction.lockdown_acts_by != "reproduction" else ()
+    idle += ("transmission.", "clinical.") if scenario.model else ()
+    in_force = ("acts_by", "elimination", "icu_capacity", "icu_beds")
+    return [
+        each for each in flatten(scenario, "") if each.key.endswith(in_force) or not each.key.startswith(idle)
+    ]
+
+
+def _comment(text: str) -> str:
+    return "# " + "".join(character if character.isprintable() else " " for character in text)
+
+
+def _lines(section: Section, path: str, comments: Mapping[str, str]) -> Iterator[str]:
+    import tomlkit
+
+    def assign(key: str, value: Any, dotted: str, meaning: str = "") -> str:
+        item = tomlkit.item(value)
+        if isinstance(value, tuple) and isinstance(value[0], tuple):
+            item = tomlkit.array().multiline(True)
+            item.extend(value)
+        line = f"{tomlkit.key(key).as_string()} = {item.as_string()}"
+        comment = ". ".join(filter(None, (comments.get(dotted), meaning)))
+        return f"{line:<{_COMMENT_COLUMN}} {_comment(comment)}" if comment else line
+
+    tables: list[str] = []
+    for key, value, meaning in _entries(section):
+        dotted = path + key
+        if isinstance(value, Section):
+            if body := list(_lines(value, f"{dotted}.", comments)):
+                tables += ["", f"[{dotted}]", *body]
+        elif members := _subsections(value):
+            for name, member in members.items():
+                named = f"[{dotted}.{tomlkit.key(name).as_string()}]"
+                tables += ["", f"[[{dotted}]]" if isinstance(value, tuple) else named]
+                tables += _lines(member, f"{dotted}.", comments)
+        elif isinstance(value, dict):
+            tables += ["", f"[{dotted}]"]
+            tables += map(_comment, filter(None, (comments.get(dotted), meaning)))
+            tables += [assign(name, share, f"{dotted}.{name}") for name, share in value.items()]
+        else:
+            yield assign(key, value, dotted, meaning)
+    yield from tables
+
+
+def scenario_text(scenario: Scenario, *, heading: str = "", comments: Mapping[str, str] | None = None) -> str:
+    """The whole scenario as TOML. `comments` are remarks by dotted key, such as where a value comes from."""
+    lines = [*map(_comment, heading.splitlines()), *_lines(scenario, "", comments or {})]
+    return "\n".join(lines) + "\n"
+
+
+def save_scenario(scenario: Scenario, path: PathLike) -> None:
+    """Write a scenario as one commented TOML file that depends on no other."""
+    write_atomically(path, scenario_text(scenario))
