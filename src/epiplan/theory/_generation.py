@@ -67,8 +67,9 @@ def _from_weights(generation: Generation) -> Masses:
     weights = series("generation (Stages, a distribution or daily weights)", generation, 0, 1e100)
     if weights[0] > 0 or not weights.any():
         raise InputError(
-            f"The daily weights start with {weights[0]:g} and sum to {weights.sum():g}. They start on the day of "
-            "infection, whose weight must be 0, and one must be positive. If yours start on day 1, put a 0 first."
+            f"The daily weights start with {weights[0]:g} and sum to {weights.sum():g}. The first is for "
+            "the day of infection and must be 0, and a later one must be positive. "
+            "If yours start on day 1, put a 0 first."
         )
     days = np.flatnonzero(weights)
     return _normalised(days.astype(float), np.log(weights[days]), cut_off=False)

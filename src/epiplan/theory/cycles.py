@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epiplan.errors import InputError
-from epiplan.policy import fortnight
+from epiplan.policy.dated import MAX_WORK_DAYS, fortnight
 from epiplan.theory._checks import MAX_REPRODUCTION, reproduction_number, series, whole
 from epiplan.theory.growth import erlang_log_reproduction, growth_rate
 from epiplan.theory.stages import Stages, linear_step
@@ -16,7 +16,6 @@ from epiplan.theory.stages import Stages, linear_step
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_WORK_DAYS = 10
 MAX_CELLS = 10_000
 
 

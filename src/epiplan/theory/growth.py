@@ -41,7 +41,7 @@ def reproduction_from_growth(growth_rate: float, generation: Generation) -> floa
     `generation` is as for `growth_rate`. Infections cannot fall faster than they do when nobody new is
     infected, so a steeper decline raises an `InputError`.
     """
-    growth = number("growth_rate", growth_rate, -MAX_DAILY_RATE, MAX_DAILY_RATE)
+    growth = number("growth_rate", growth_rate, -1e6, 1e6)
     refusal = f"No positive R gives a decline of {-growth:.4g} a day"
     if isinstance(generation, Stages):
         steepest = exit_rates(generation).min()
@@ -83,7 +83,7 @@ def generation_moments(
     least = math.sqrt(2) * number("incubation_sd_days", incubation_sd_days, 0, MAX_DAYS)
     if serial < least:
         raise InputError(
-            f"serial_sd_days is {serial:g}, but independent incubation periods alone would make it {least:.4g}. "
+            f"serial_sd_days is {serial:g}, but the incubation periods alone would make it {least:.4g}. "
             "Check both, or use the serial interval itself if transmission follows the onset of symptoms."
         )
     return mean, math.sqrt((serial - least) * (serial + least))
@@ -116,6 +116,6 @@ def _root(gap: Callable[[float], float], one_end: float, other_end: float) -> fl
 def _check_tail(interval: Masses, growth: float, refusal: str) -> None:
     if interval.tail_matters(growth):
         raise InputError(
-            f"{refusal}: the generation interval's tail is too long, so old infections keep causing new ones. "
+            f"{refusal}: the generation interval's tail is too long, so old infections keep spreading. "
             "Give an interval with a shorter tail, or daily weights that end."
         )

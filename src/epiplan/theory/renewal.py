@@ -60,7 +60,7 @@ def _kernel(generation: Generation, days: int, steps_per_day: int) -> tuple[Floa
         interval = masses(generation)
         if not is_continuous(generation):
             lags = np.minimum(interval.days, days).astype(int)
-            weights = np.bincount(lags, np.exp(interval.log_shares), days)[:days]
+            weights = np.bincount(lags, np.exp(interval.log_shares), days)[:days].astype(np.float64)
             return weights, weights
     if days * steps_per_day > MAX_STEPS:
         raise InputError(f"days times steps_per_day is {days * steps_per_day:,}; lower it to {MAX_STEPS:,}.")

@@ -2,7 +2,8 @@
 
 A starting state is `susceptible` and `infected`. By default all who are not infected are susceptible, and
 `infected=0` stands for a vanishingly small seed. With latent stages, count them as infected: the final size
-and overshoot then hold for any stages, and the path and peak only for SIR.
+and overshoot then hold for any stages, if nobody starts past the first infectious one. The path and the peak
+hold only for SIR.
 """
 
 import math
@@ -51,12 +52,15 @@ class Orbit:
     def removal(self, depth: float) -> float:
         """R · I at a depth: R · I0 + (R · S0 − 1) · u − R · S0 · (exp(−u) − 1 + u)."""
         effective = self.reproduction * self.susceptible
+        if depth > 1:  # this far down it is the plain form that does not cancel
+            return self.reproduction * self.infected - depth - effective * math.expm1(-depth)
         return self.reproduction * self.infected + self.excess * depth - effective * _exp_remainder(-depth)
 
     def final_depth(self) -> float:
         """Where I = 0: S∞ = −W(−R · S0 · exp(−R · (S0 + I0))) / R, polished by Newton's method."""
         effective, push = self.reproduction * self.susceptible, self.reproduction * self.infected
-        depth = effective + push + scipy.special.lambertw(-effective * math.exp(-effective - push)).real
+        total = effective + push
+        depth = total + float(scipy.special.lambertw(-effective * math.exp(-total)).real)
         if not depth > 0.01:  # W loses half its digits at its branch point, where a parabola is close
             root = math.hypot(self.excess, math.sqrt(2 * effective) * math.sqrt(push))
             if self.excess > 0:
@@ -65,7 +69,7 @@ class Orbit:
                 depth = 2 * push / (root - self.excess) if push else 0.0
         for _ in range(4 if depth else 0):
             depth -= self.removal(depth) / (self.excess + effective * math.expm1(-depth))
-        return float(depth)
+        return depth
 
 
 def herd_immunity_susceptible(reproduction: float) -> float:
@@ -146,8 +150,8 @@ def no_overshoot_tightness(
     orbit = Orbit.through(reproduction, susceptible, infected)
     if orbit.excess <= 0:
         raise InputError(
-            f"R times susceptible is {1 + orbit.excess:.4g}: herd immunity already holds, so no lockdown can end "
-            "at it. Give a state where that product is above 1."
+            f"R times susceptible is {1 + orbit.excess:.4g}: herd immunity already holds, so no lockdown "
+            "can end at it. Give a state where that product is above 1."
         )
     push = orbit.reproduction * orbit.infected
     return (_exp_remainder(math.log1p(orbit.excess)) + push) / (orbit.excess + push)

@@ -135,7 +135,7 @@ class CanonicalSIR(_Model):
         solution = scipy.integrate.solve_ivp(
             slopes, (0, elapsed[-1]), start, "DOP853", dense_output=True, rtol=1e-12, atol=1e-12
         )
-        if not solution.success:
+        if not solution.success or solution.sol is None:
             raise SolverError(f"The canonical model could not be integrated: {solution.message}")
         return solution.sol(elapsed)
 
@@ -245,8 +245,8 @@ def infected_from_deaths(
     )
     if number("daily_deaths", daily_deaths, 0, 1e12) > deaths_if_all_infected:
         raise InputError(
-            f"daily_deaths is {daily_deaths:g}, but with everyone infected only {deaths_if_all_infected:.4g} would "
-            "die a day. Check the population and the rates."
+            f"daily_deaths is {daily_deaths:g}, but with everyone infected only "
+            f"{deaths_if_all_infected:.4g} would die a day. Check the population and the rates."
         )
     return daily_deaths / deaths_if_all_infected
 
