@@ -1,0 +1,142 @@
+"""Daily, weekly or cumulative: telling which, and the days that each count covers."""
+
+import numpy as np
+import pandas as pd
+
+from epiplan.data import words
+from epiplan.data.reading import Reading, counted, unclear
+from epiplan.errors import InputError
+
+DAY = pd.Timedelta(days=1)
+
+
+def find_kind(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, reading: Reading) -> str:
+    gaps = gaps_in_days(strata.index)
+    weekly = iso_weeks or (len(gaps) > 0 and np.mean(gaps % 7 == 0) > 0.9 and np.median(gaps) == 7)
+    shape = _shape(strata.ffill().sum(axis=1).to_numpy())
+    if reading.kind:
+        _check_stated_kind(reading, shape, gaps, iso_weeks)
+        return reading.kind
+    increments = "weekly" if weekly else "daily"
+    cumulative, evidence = _is_cumulative(headings, shape, reading)
+    if cumulative is None:
+        problem = f"The counts could be {increments} deaths or a running total."
+        raise unclear(problem, "kind", [increments, "cumulative"])
+    if not cumulative and not weekly and len(gaps) and gaps.min() >= 28:
+        raise InputError("The dates are a month or more apart. Give daily, weekly or cumulative counts.")
+    kind = "cumulative" if cumulative else increments
+    reading.notes.append(f"Took the counts as {kind}, judging by {evidence}; --kind overrides this.")
+    return kind
+
+
+def gaps_in_days(dates: pd.Index) -> np.ndarray:
+    return np.diff(dates.to_numpy()) // np.timedelta64(1, "D")
+
+
+def _shape(values: np.ndarray) -> str:
+    """'running' or 'fluctuating' where the numbers alone leave no doubt, or else 'rising' or 'unclear'."""
+    steps = np.diff(values)
+    rises, falls = steps[steps > 0], -steps[steps < 0]
+    share_falling = len(falls) / max(len(rises) + len(falls), 1)
+    if (
+        len(falls) > 1
+        and falls.sum() >= 0.25 * rises.sum()
+        and (share_falling >= 0.25 or values[-1] < values.max() / 2)
+    ):
+        return "fluctuating"
+    if not len(rises) or share_falling > 0.2 or values[-1] < 0.8 * values.max():
+        return "unclear"
+    # Daily deaths also rise for weeks on end, but not for months, and never level off without a dip.
+    length = np.count_nonzero(values)
+    levelled = falls.sum() <= 0.01 * rises.sum() and steps[-7:].mean() < 0.5 * steps.max()
+    return "running" if (length >= 60 and share_falling <= 0.15) or (length >= 28 and levelled) else "rising"
+
+
+def _is_cumulative(headings: list[str], shape: str, reading: Reading) -> tuple[bool | None, str]:
+    running = [words.CUMULATIVE.within(heading) for heading in headings]
+    new = [words.NEW.within(heading) and not words.CUMULATIVE.within(heading) for heading in headings]
+    if any(running) and any(new):
+        raise InputError("Cannot add new deaths to a running total. Give --column for one kind only.")
+    if any(running):
+        return None if shape == "fluctuating" else True, "the heading"
+    if any(new):
+        return None if shape == "running" else False, "the heading"
+    if shape == "fluctuating":
+        return False, "how they rise and fall"
+    if shape == "running":
+        return True, "how they keep rising"
+    return None, ""
+
+
+def _check_stated_kind(reading: Reading, shape: str, gaps: np.ndarray, iso_weeks: bool) -> None:
+    if reading.kind == "weekly" and (gaps < 7).any():
+        raise InputError(
+            "--kind is weekly, but some dates are under 7 days apart. Check --kind and --date-order."
+        )
+    if reading.kind == "daily" and iso_weeks:
+        raise InputError("--kind is daily, but the dates are weeks. Give --kind weekly or cumulative.")
+    if shape == ("fluctuating" if reading.kind == "cumulative" else "running"):
+        reading.warnings.append(f"The counts do not look {reading.kind}. Check --kind.")
+    reading.notes.append(f"Took the counts as {reading.kind}, as told.")
+
+
+def add_strata(strata: pd.DataFrame, kind: str, reading: Reading) -> pd.Series:
+    """One count for each date. A part's running total stands until its next report."""
+    if kind != "cumulative":
+        return strata.sum(axis=1)
+    carried = strata.ffill()
+    if stale := int((carried.fillna(0).ne(0) & strata.isna()).any(axis=1).sum()):
+        reading.warnings.append(
+            f"On {counted(stale, 'date')} some of the parts added have no report. Their last totals were "
+            "carried forward, so some deaths are dated late."
+        )
+    return carried.sum(axis=1)
+
+
+def reporting_intervals(
+    reported: pd.Series, kind: str, date_heading: str, iso_weeks: bool, reading: Reading
+) -> pd.DataFrame:
+    """The first day, last day and reported deaths of each interval."""
+    dates, deaths = pd.DatetimeIndex(reported.index), reported.to_numpy()
+    if kind == "cumulative":
+        ends = dates + 6 * DAY if iso_weeks else dates
+        return pd.DataFrame({"start": ends[:-1] + DAY, "end": ends[1:], "deaths": np.diff(deaths)})
+    if kind == "weekly":
+        starts = dates if _dated_by_start(dates, date_heading, iso_weeks, reading) else dates - 6 * DAY
+        return pd.DataFrame({"start": starts, "end": starts + 6 * DAY, "deaths": deaths})
+    if reading.absent_days == "zero":
+        filled = reported.asfreq("D", fill_value=0.0)
+        return pd.DataFrame({"start": filled.index, "end": filled.index, "deaths": filled.to_numpy()})
+    starts = dates.where(~_weekly_stretch(dates, reading), dates - 6 * DAY)
+    return pd.DataFrame({"start": starts, "end": dates, "deaths": deaths})
+
+
+def _dated_by_start(dates: pd.DatetimeIndex, heading: str, iso_weeks: bool, reading: Reading) -> bool:
+    if iso_weeks:
+        reading.notes.append("Each ISO week is dated by its Monday.")
+        return True
+    told = reading.week_date or (
+        "end" if words.END.within(heading) else "start" if words.START.within(heading) else ""
+    )
+    start = told == "start" if told else dates[0].weekday() == 0
+    sentence = f"each date is the {'first' if start else 'last'} day of its week"
+    if told:
+        reading.notes.append(f"{sentence.capitalize()}.")
+    else:
+        reading.warnings.append(
+            f"Assumed that {sentence}. If not, give --week-date {'end' if start else 'start'}."
+        )
+    return start
+
+
+def _weekly_stretch(dates: pd.DatetimeIndex, reading: Reading) -> np.ndarray:
+    """Which reports of a daily series come in a run of three or more, each a week after the last."""
+    after_a_week = pd.Series(np.r_[False, gaps_in_days(dates) == 7])
+    run_length = after_a_week.groupby((~after_a_week).cumsum()).transform("sum")
+    weekly = (after_a_week & (run_length >= 3)).to_numpy() & (reading.kind is None)
+    if weekly.any():
+        reading.warnings.append(
+            f"Reports turn weekly on {dates[weekly][0]:%Y-%m-%d}. Took {counted(weekly.sum(), 'count')} to cover "
+            "the 7 days up to its date; --kind daily takes each as one day's."
+        )
+    return weekly

@@ -1,0 +1,81 @@
+"""What the user has settled about a file, and what the reader tells them in return."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from epiplan.errors import AmbiguousInputError, InputError
+
+Where = Mapping[str, object] | Iterable[str] | str
+
+CHOICES = {
+    "date_order": ("dmy", "mdy", "ymd"),
+    "kind": ("daily", "weekly", "cumulative"),
+    "decimal": (".", ","),
+    "week_date": ("start", "end"),
+    "absent_days": ("missing", "zero"),
+    "repeats": ("add", "last"),
+}
+
+
+@dataclass
+class Reading:
+    """The options of one call of `read_deaths`, and the notes and warnings gathered on the way."""
+
+    region: str | None = None
+    columns: tuple[str, ...] = ()
+    where: dict[str, list[str]] = field(default_factory=dict)
+    sheet: str | None = None
+    date_column: str | None = None
+    date_order: str | None = None
+    kind: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    week_date: str | None = None
+    absent_days: str | None = None
+    repeats: str | None = None
+    drop_last: int = 0
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for option, allowed in CHOICES.items():
+            if (value := getattr(self, option)) not in (None, *allowed):
+                raise InputError(f"{flag(option)} cannot be {value!r}. Choose from: {listing(allowed)}.")
+        if isinstance(self.drop_last, bool) or not hasattr(self.drop_last, "__index__") or self.drop_last < 0:
+            raise InputError(f"--drop-last is {self.drop_last!r}. Give a whole number of days, 0 or more.")
+
+
+def conditions(where: Where | None) -> dict[str, list[str]]:
+    """The values wanted in each column, from a mapping or from COLUMN=VALUE strings."""
+    if isinstance(where, Mapping):
+        return {
+            str(name): [str(each) for each in (value if isinstance(value, list | tuple | set) else [value])]
+            for name, value in where.items()
+        }
+    wanted: dict[str, list[str]] = {}
+    for condition in [where] if isinstance(where, str) else where or ():
+        name, equals, value = str(condition).partition("=")
+        if not equals:
+            raise InputError(f"--where {condition!r} has no '='. Write it as COLUMN=VALUE.")
+        wanted.setdefault(name.strip(), []).append(value.strip())
+    return wanted
+
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def listing(values: Iterable[object], most: int = 12) -> str:
+    """Values for a message: quoted, shortened, and with control characters escaped."""
+    shown = [repr(str(value)[:60]) for value in values]
+    return ", ".join(shown[:most]) + (f" and {len(shown) - most:,} more" if len(shown) > most else "")
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def unclear(problem: str, option: str, choices: Iterable[str] = ()) -> AmbiguousInputError:
+    """The error that lists the choices and the flag that settles them."""
+    offered = list(choices) or list(CHOICES[option])
+    return AmbiguousInputError(f"{problem} Give {flag(option)}, one of: {listing(offered)}.", option, offered)

@@ -1,0 +1,196 @@
+"""Several rows for one date: which are parts to add, which are totals, and which are other things."""
+
+import re
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from epiplan.data import words
+from epiplan.data.columns import is_label
+from epiplan.data.layout import holds_dates
+from epiplan.data.numbers import is_numeric
+from epiplan.data.reading import Reading, counted, listing, unclear
+from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
+from epiplan.errors import AmbiguousInputError
+
+MAX_STRATUM_DAYS = 50_000_000
+_TOTAL_CODES = ("", "0", "00", "T", "NA", "99")
+# A total may exceed its parts by the deaths of unknown sex or age.
+_TOTAL_TOLERANCE = 0.1
+
+
+def by_stratum(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Deaths with a row for each date and a column for each part that is to be added.
+
+    `counts` has the `date` and `deaths` of each row of `table`, which holds the remaining columns.
+    """
+    keys = _dividing_columns(table, counts["date"])
+    for place, name in enumerate(keys):
+        if table[name].nunique() > 1:
+            kept = _rows_to_add(table, counts, keys, place, reading)
+            table, counts = table[kept], counts[kept]
+    counts = counts.assign(stratum=_groups(table, keys))
+    counts = _without_repeats(table, counts, reading)
+    if counts["stratum"].nunique() * counts["date"].nunique() > MAX_STRATUM_DAYS:
+        raise _which(table, keys[0], "There are too many parts to add up.")
+    return counts.pivot(index="date", columns="stratum", values="deaths").dropna(how="all")
+
+
+def _groups(table: pd.DataFrame, names: list[str]) -> np.ndarray:
+    return table.groupby(names, observed=True).ngroup().to_numpy() if names else np.zeros(len(table), int)
+
+
+def _dividing_columns(table: pd.DataFrame, dates: pd.Series) -> list[str]:
+    """The columns that tell one date's rows apart, the widest first."""
+    groups, distinct = pd.factorize(dates)
+    count, busiest = len(distinct), np.bincount(groups).max()
+    if count == len(table):
+        return []
+    named = [name for name in table.columns if is_label(name)]
+    # A column with far more values than a date has rows is a remark or a measurement.
+    others = [name for name in table.columns if name not in named and table[name].nunique() <= 2 * busiest]
+    texts = [name for name in others if not is_numeric(table[name]) or holds_dates(table[name])]
+    codes = [name for name in others if name not in texts and table[name].nunique() <= busiest]
+    keys = []
+    for name in sorted(named + texts, key=breadth) + codes:
+        column = table[name].cat
+        finer, distinct = pd.factorize(groups * len(column.categories) + column.codes.to_numpy())
+        # A remark on one repeated row must not turn it into a part of its own.
+        if len(distinct) > count * (1 if name in named else 1.05):
+            keys.append(name)
+            groups, count = finer, len(distinct)
+        if count == len(table):
+            break
+    return keys
+
+
+def _rows_to_add(
+    table: pd.DataFrame, counts: pd.DataFrame, keys: list[str], place: int, reading: Reading
+) -> np.ndarray:
+    name = keys[place]
+    column, known = table[name], labels(table[name])
+    if name not in reading.where:
+        if (measure := _deaths_label(table, name)) is not None:
+            reading.notes.append(f"Kept the rows where {name!r} is {measure!r}.")
+            return (column == measure).to_numpy()
+        _require_parts(table, keys, place, reading)
+        if (total := _total_label(table, name, counts, reading)) is not None:
+            reading.notes.append(
+                f"Took the rows where {name!r} is {total!r} as totals, and left out their parts."
+            )
+            wider, is_total = _groups(table, keys[:place]), (column == total).to_numpy()
+            return is_total | ~np.isin(wider, wider[is_total])
+        if words.STRATUM.within(name) and (overlap := _overlapping_ages(known)):
+            raise _which(table, name, f"The ages {listing(overlap)} overlap (repeat the flag to add some).")
+    elif totals := [label for label in known if _says_total(label)]:
+        reading.warnings.append(
+            f"Added {listing(totals)} in {name!r} to the rest, which may count deaths twice."
+        )
+    reading.notes.append(f"Added the rows for each {name!r}: {listing(known, 6)}.")
+    return np.ones(len(table), bool)
+
+
+def _which(table: pd.DataFrame, name: str, problem: str) -> AmbiguousInputError:
+    return unclear(problem, "where", [f"{name}={label}" for label in [*labels(table[name]), EVERY]])
+
+
+def _deaths_label(table: pd.DataFrame, name: str) -> str | None:
+    """The label for deaths in a column that names each row's measure."""
+    deaths = [label for label in labels(table[name]) if words.DEATHS.within(label)]
+    if is_label(name) or not deaths:
+        return None
+    if len(deaths) > 1 or words.NOT_A_COUNT.within(deaths[0]):
+        raise _which(table, name, f"Column {name!r} names several measures.")
+    return deaths[0]
+
+
+def _require_parts(table: pd.DataFrame, keys: list[str], place: int, reading: Reading) -> None:
+    """Ask, unless a column's values are evidently parts of the one population that the user means."""
+    name = keys[place]
+    known, level = labels(table[name]), words.place_level(name)
+    if _is_stratum(table[name]):
+        return
+    if place > 0 or reading.region is not None:
+        if not is_label(name) and not (place == 0 and reading.region == ALL_REGIONS):
+            raise _which(
+                table, name, f"A date has a row for each {name!r}, and they may not add up ('*' adds them)."
+            )
+        return
+    # A few regions split further by age or sex are one country's breakdown.
+    breakdown = bool(level) and len(known) <= 20 and any(_is_stratum(table[key]) for key in keys[1:])
+    inside_a_place = level is not None and any(words.place_level(each) is not None for each in reading.where)
+    if not (breakdown or inside_a_place or any(map(_says_total, known))):
+        problem = f"Column {name!r} has {counted(len(known), 'value')} ('{ALL_REGIONS}' adds them up)."
+        raise unclear(problem, "region", [*filter(None, known), ALL_REGIONS])
+    if breakdown:
+        reading.notes.append(f"No --region was given, so every {name!r} is included.")
+
+
+def _is_stratum(column: pd.Series) -> bool:
+    known = [label for label in labels(column) if label and not _says_total(label)]
+    return words.STRATUM.within(str(column.name)) or all(
+        words.SEXES.covers(label) or _age_band(label) for label in known
+    )
+
+
+def _says_total(label: str) -> bool:
+    parts = words.words(label).split()
+    return 0 < len(parts) <= 3 and any(words.TOTAL.covers(part) for part in (parts[0], parts[-1]))
+
+
+def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: Reading) -> str | None:
+    """The label whose rows are the sum of the others, known by its wording or by its numbers."""
+    sums = counts["deaths"].groupby(table[name], observed=True).sum()
+    largest = str(sums.idxmax())
+    own = counts["deaths"].where(table[name] == largest).groupby(counts["date"]).sum()
+    rest = counts["deaths"].groupby(counts["date"]).sum() - own
+    mismatch = (own - rest).abs().sum() / max(own.abs().sum(), 1) if own.any() else 1
+    if worded := [label for label in sums.index if _says_total(label)]:
+        if largest not in worded and sums[largest] > sums[worded].max():
+            raise _which(
+                table, name, f"{listing(worded)} in {name!r} reads like a total but is not the largest."
+            )
+        total = str(sums[worded].idxmax())
+        if mismatch > _TOTAL_TOLERANCE:
+            reading.warnings.append(f"The rows where {name!r} is {total!r} are not the sum of the others.")
+        return total
+    if mismatch > _TOTAL_TOLERANCE or (len(sums) < 3 and largest not in _TOTAL_CODES):
+        return None
+    if largest in _TOTAL_CODES or (mismatch < 0.01 and len(sums) > 5):
+        return largest
+    raise _which(table, name, f"{largest!r} in {name!r} may be the total of the others ('*' adds them all).")
+
+
+def _age_band(label: str) -> tuple[int, int] | None:
+    if closed := re.fullmatch(r"\D{0,5}(\d{1,3}) ?(?:[-–_]|to) ?\D?(\d{1,3})\D*", label):
+        return int(closed[1]), int(closed[2])
+    if open_ended := re.fullmatch(r"\D{0,5}(\d{1,3}) ?(?:\+|(?:years )?and over)\D*", label):
+        return int(open_ended[1]), 200
+    return None
+
+
+def _overlapping_ages(known: list[str]) -> list[str]:
+    bands = sorted((band, label) for label in known if (band := _age_band(label)))
+    return next(([first, second] for (low, first), (high, second) in pairwise(bands) if high[0] < low[1]), [])
+
+
+def _without_repeats(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    key = ["date", "stratum"]
+    repeated = counts.duplicated(key)
+    if not repeated.any():
+        return counts
+    found = (
+        f"{counted(repeated.sum(), 'repeated row')}, the first for {counts['date'][repeated].min():%Y-%m-%d}"
+    )
+    if reading.repeats == "add":
+        reading.notes.append(f"Added {found}.")
+        return counts.groupby(key, as_index=False)[["deaths"]].sum(min_count=1)
+    if reading.repeats == "last":
+        reading.notes.append(f"Kept the last in the file of {found}.")
+        return counts.drop_duplicates(key, keep="last")
+    copies = pd.concat([table, counts], axis=1).duplicated()
+    if not copies.equals(repeated) or repeated.mean() > 0.1:
+        raise unclear(f"Nothing tells apart {found}: they could be parts or revisions.", "repeats")
+    reading.warnings.append(f"Left out as exact copies {found}; --repeats add counts them.")
+    return counts[~repeated]
