@@ -1,0 +1,268 @@
+"""The equations of every model, written once.
+
+They take numbers of any kind that an `Algebra` can handle: floats for the reference solver, arrays for daily paths,
+symbols for the compiled kernel and for optimal control. `row` is the state and `value` the day's values.
+"""
+
+import operator
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epiplan.model.schedules import DAYS_PER_YEAR
+from epiplan.model.system import (
+    Column,
+    Contagion,
+    Group,
+    Importation,
+    Row,
+    Structure,
+    Transition,
+    Waning,
+    Weighted,
+)
+
+Number = Any
+Numbers = Any  # anything that an index turns into a Number
+_TINY = 1e-300
+
+
+class Algebra(NamedTuple):
+    """What the equations need beyond + − × ÷."""
+
+    maximum: Callable[[Number, Number], Number]
+    at_least: Callable[[Number, Number], Number]  # 1 or 0
+    sqrt: Callable[[Number], Number]
+
+
+FLOATS = Algebra(max, lambda left, right: float(left >= right), lambda number: number**0.5)
+ARRAYS = Algebra(np.maximum, lambda left, right: 1.0 * (left >= right), np.sqrt)
+
+
+class Regime(NamedTuple):
+    """What a day's policy means for one group."""
+
+    reproduction: Number
+    employment: Number
+
+
+class Flows(NamedTuple):
+    amounts: list[Number]  # share of the population a day, in the order of the structure's flows
+    overflow_deaths: Number
+    activity: Number  # the factor by which people cut contacts of their own accord
+
+
+def total(terms: Iterable[Number]) -> Number:
+    terms = list(terms)
+    return reduce(operator.add, terms) if terms else 0.0
+
+
+def _weighted(terms: Weighted, of: Numbers, value: Numbers) -> Number:
+    return total(of[index] * value[weight] for index, weight in terms)
+
+
+def begin_day(structure: Structure, row: Numbers, value: Numbers, algebra: Algebra) -> dict[int, Number]:
+    """Under lock-and-hold, set a share apart when a lockdown starts, and bring it back when it ends."""
+    updates = {}
+    for group in structure.groups:
+        if group.held:
+            apart = updates[group.set_apart] = row[group.lock] * (1 - value[Column.ACTIVE_SHARE])
+            same = algebra.at_least(apart, row[group.set_apart]) * algebra.at_least(
+                row[group.set_apart], apart
+            )
+            for active, held in group.held:
+                both = row[active] + row[held]
+                updates[held] = same * row[held] + (1 - same) * apart * both
+                updates[active] = same * row[active] + (1 - same) * (1 - apart) * both
+    return updates
+
+
+def regime(structure: Structure, group: Group, row: Numbers, value: Numbers, algebra: Algebra) -> Regime:
+    """R and employment move linearly with the degree of lockdown, from their open to their locked values."""
+    degree = row[group.lock]
+    learnt = algebra.at_least(row[group.streak], value[Column.LEARNING_DAYS])
+    reproduction = learnt * value[Column.OPEN_R] + (1 - learnt) * value[Column.INITIAL_R]
+    if structure.lockdown_acts_by == "reproduction":
+        reproduction = (1 - degree) * reproduction + degree * value[Column.LOCKDOWN_R]
+    elif structure.lockdown_acts_by == "reshuffle":
+        active = 1 - degree * (1 - value[Column.ACTIVE_SHARE])
+        reproduction = reproduction * active * active
+    reproduction = reproduction * row[Row.CONTACT]
+    if structure.elimination:
+        reproduction = reproduction * row[Row.PRESENT]
+    return Regime(reproduction, 1 - degree * (1 - value[Column.LOCKDOWN_EMPLOYMENT]))
+
+
+def regimes(structure: Structure, row: Numbers, value: Numbers, algebra: Algebra) -> list[Regime]:
+    return [regime(structure, group, row, value, algebra) for group in structure.groups]
+
+
+def flows(
+    structure: Structure,
+    row: Numbers,
+    value: Numbers,
+    today: list[Regime],
+    algebra: Algebra,
+    step_days: Number = None,
+) -> Flows:
+    """Every flow at one instant. A solver with a fixed step gives its length, `step_days`."""
+    amounts = [_progression(flow, row, value, algebra) for flow in structure.flows]
+    load = total(row[index] for index in structure.load)
+    capacity = value[Column.CAPACITY]
+    if structure.overflow_is_step:
+        strained = [algebra.at_least(load, capacity) * row[index] for index in _overflowing(structure)]
+    elif structure.load == tuple(_overflowing(structure)) and len(structure.load) == 1:
+        strained = [algebra.maximum(load - capacity, 0.0)]
+    else:  # beds go to patients at random
+        without_bed = 1 - capacity / algebra.maximum(load, capacity)
+        strained = [without_bed * row[index] for index in _overflowing(structure)]
+
+    activity = 1.0
+    if structure.behaviour:
+        so_far = _with_overflow(structure, amounts, strained, value, activity)
+        activity = 1 / (1 + value[Column.CAUTION] * total(deaths(structure, so_far.amounts)))
+    for index, amount in _infections(structure, row, value, today, algebra).items():
+        amounts[index] = amount * activity if structure.behaviour else amount
+
+    if structure.overflow_is_step and structure.overflows and step_days is not None:
+        # A jump spread over the load's travel in one step is integrated to second order, not first.
+        change = net_change(structure, amounts)
+        slope = total(change[index] for index in structure.load)
+        travel = algebra.maximum(algebra.maximum(slope, -slope) * step_days, _TINY)
+        over = 1 - algebra.maximum(1 - algebra.maximum(0.5 + (load - capacity) / travel, 0.0), 0.0)
+        strained = [over * row[index] for index in _overflowing(structure)]
+    return _with_overflow(structure, amounts, strained, value, activity)
+
+
+def _progression(flow: Any, row: Numbers, value: Numbers, algebra: Algebra) -> Number:
+    if isinstance(flow, Transition):
+        return value[flow.rate] * row[flow.source]
+    if isinstance(flow, Importation):
+        return value[flow.rate] * algebra.at_least(row[Row.CONTACT], _TINY) * row[flow.source]
+    if isinstance(flow, Waning):
+        return value[flow.rate] * algebra.maximum(
+            row[flow.source] - total(row[index] for index in flow.less), 0.0
+        )
+    return 0.0
+
+
+def _infections(
+    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], algebra: Algebra
+) -> dict[int, Number]:
+    """A lockdown acts on both sides of a contact: between two groups, R is the geometric mean of theirs."""
+    pools = [_weighted(pool.members, row, value) for pool in structure.pools]
+    exposure = [today[0].reproduction]
+    if len(today) > 1:
+        exposure = [algebra.sqrt(each.reproduction) for each in today]
+        pools = [exposure[pool.group] * size for pool, size in zip(structure.pools, pools, strict=True)]
+    return {
+        index: exposure[flow.group] * row[flow.source] * _weighted(flow.contacts, pools, value)
+        for index, flow in enumerate(structure.flows)
+        if isinstance(flow, Contagion)
+    }
+
+
+def _overflowing(structure: Structure) -> list[int]:
+    return [structure.flows[overflow.dying].source for overflow in structure.overflows]
+
+
+def _with_overflow(
+    structure: Structure, amounts: list[Number], strained: list[Number], value: Numbers, activity: Number
+) -> Flows:
+    amounts = list(amounts)
+    extras = [
+        value[overflow.rate] * people for overflow, people in zip(structure.overflows, strained, strict=True)
+    ]
+    for overflow, extra in zip(structure.overflows, extras, strict=True):
+        amounts[overflow.dying] = amounts[overflow.dying] + extra
+        amounts[overflow.surviving] = amounts[overflow.surviving] - extra
+    return Flows(amounts, total(extras), activity)
+
+
+def net_change(structure: Structure, amounts: list[Number]) -> dict[int, Number]:
+    """Inflow less outflow, for each compartment that has any."""
+    gains, losses = defaultdict(list), defaultdict(list)
+    for flow, amount in zip(structure.flows, amounts, strict=True):
+        losses[flow.source].append(amount)
+        for target in flow.targets:
+            gains[target].append(amount)
+    return {
+        index: reduce(operator.sub, losses[index], total(gains[index])) for index in sorted({*gains, *losses})
+    }
+
+
+def deaths(structure: Structure, amounts: list[Number]) -> list[Number]:
+    """The flow of deaths in each group."""
+    paired = list(zip(structure.flows, amounts, strict=True))
+    return [
+        total(amount for flow, amount in paired if group.dead in flow.targets) for group in structure.groups
+    ]
+
+
+def costs(
+    structure: Structure,
+    row: Numbers,
+    value: Numbers,
+    today: list[Regime],
+    dying: list[Number],
+    activity: Number,
+) -> dict[int, Number]:
+    """The discounted loss a day, in years of GDP, in all and by group."""
+    idle, lives = [], []
+    for group, (_, employment), flow in zip(structure.groups, today, dying, strict=True):
+        if structure.behaviour:
+            employment = employment * (1 - value[Column.WORK_RESPONSE] * (1 - activity))
+        shortfall = (1 - employment) + employment * _weighted(group.absent, row, value)
+        idle.append(shortfall * value[group.output_share] if len(today) > 1 else shortfall)
+        lives.append(flow * value[group.value_of_life])
+    output_price, life_price = row[Row.DISCOUNT] * value[Column.WORK_WEIGHT], row[Row.DISCOUNT]
+    if structure.quadratic:  # c + q·c², with c a share of one day's GDP
+        output_price = output_price * (1 + value[Column.QUADRATIC_WEIGHT] * total(idle))
+        life_price = life_price * (1 + value[Column.QUADRATIC_WEIGHT] * DAYS_PER_YEAR * total(lives))
+    rates = {
+        Row.OUTPUT_LOSS.value: output_price * total(idle),
+        Row.LIFE_LOSS.value: life_price * total(lives),
+    }
+    for group, output, life in zip(structure.groups, idle, lives, strict=True):
+        rates |= {group.output_loss: output_price * output, group.life_loss: life_price * life}
+    return rates
+
+
+def derivatives(
+    structure: Structure,
+    row: Numbers,
+    value: Numbers,
+    today: list[Regime],
+    algebra: Algebra,
+    step_days: Number = None,
+) -> dict[int, Number]:
+    """The rate of change of every row that moves within a day."""
+    amounts, overflow_deaths, activity = flows(structure, row, value, today, algebra, step_days)
+    paired = zip(structure.flows, amounts, strict=True)
+    return {
+        **net_change(structure, amounts),
+        **costs(structure, row, value, today, deaths(structure, amounts), activity),
+        Row.DISCOUNT: -value[Column.DISCOUNT_RATE] * row[Row.DISCOUNT],
+        Row.INFECTIONS: total(amount for flow, amount in paired if isinstance(flow, Contagion | Importation)),
+        Row.OVERFLOW_DEATHS: overflow_deaths,
+    }
+
+
+def load_ratio(structure: Structure, row: Numbers, value: Numbers) -> Number:
+    return total(row[index] for index in structure.load) / value[Column.CAPACITY]
+
+
+def end_day(structure: Structure, row: Numbers, value: Numbers, algebra: Algebra) -> dict[int, Number]:
+    """Count days of full lockdown towards learning, and end the disease once fewer than one person has it."""
+    updates = {}
+    for group in structure.groups:
+        learnt = algebra.at_least(row[group.streak], value[Column.LEARNING_DAYS])
+        kept = algebra.maximum(learnt, algebra.at_least(row[group.lock], 1.0))
+        updates[group.streak] = kept * (row[group.streak] + 1)
+    if structure.elimination:
+        infected = total(row[index] for index in structure.infected)
+        updates[Row.PRESENT] = row[Row.PRESENT] * algebra.at_least(infected, value[Column.ONE_PERSON])
+    return updates
