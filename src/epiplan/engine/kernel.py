@@ -1,0 +1,133 @@
+"""The kernel: machine code that advances many epidemics by one day.
+
+It is written from a flow system's structure alone and reads every number at run time. Epidemics lie side by side
+in an array of shape [block, row, lane], and the lanes of a block go through the processor's vector unit together.
+"""
+
+import ctypes
+import functools
+import math
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import llvmlite.binding as llvm
+import numpy as np
+
+from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
+from epiplan.engine.symbols import Writer
+from epiplan.model import FlowSystem, Row, Structure, equations
+
+LANES = 4  # doubles in an AVX2 register; wider blocks spill registers and run slower
+FINE_STEPS = 8  # reported figures take this many steps for each step of a search
+
+# The longest step, as a share of the shortest stage and of the shortest time to grow e-fold.
+_STEP_PER_STAGE = 0.7
+_STEP_PER_GROWTH = 0.25
+_SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
+_compiling = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A compiled `void(double* state, int64 blocks, double* values, int64 argument)`."""
+
+    address: int
+    call: Any
+    rows: np.ndarray  # the rows that it reads or writes
+    source: str
+    engine: Any  # owns the machine code
+
+    def advance(self, state: np.ndarray, values: np.ndarray, steps: int) -> None:
+        self.call(state.ctypes.data, len(state), values.ctypes.data, steps)
+
+
+def steps_per_day(system: FlowSystem) -> int:
+    return math.ceil(max(system.fastest_rate / _STEP_PER_STAGE, system.fastest_growth / _STEP_PER_GROWTH, 1))
+
+
+def new_state(start: np.ndarray, count: int) -> np.ndarray:
+    """Room for `count` epidemics, each at `start`."""
+    blocks = -(-count // LANES)
+    memory = np.empty(blocks * len(start) * LANES + 8)
+    skip = -memory.ctypes.data % 64 // 8  # to the start of a cache line
+    state = memory[skip : skip - 8].reshape(blocks, len(start), LANES)
+    state[:] = start[:, None]
+    return state
+
+
+def target_machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    features = llvm.get_host_cpu_features().flatten()
+    return llvm.Target.from_default_triple().create_target_machine(
+        llvm.get_host_cpu_name(), features, opt=3, jit=True
+    )
+
+
+def _compile(writer: Writer, rows: set[int]) -> Kernel:
+    header = "define void @kernel(ptr noalias %state, i64 %blocks, ptr noalias %values, i64 %argument)"
+    header += " alignstack(64) {\nentry:"  # or spilled vectors straddle cache lines
+    source = "\n".join((writer.declarations(), header, *writer.prologue, *writer.lines, "  ret void", "}"))
+    with _compiling:
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), target_machine())
+        engine.finalize_object()
+        address = engine.get_function_address("kernel")
+    return Kernel(address, _SIGNATURE(address), np.array(sorted(rows)), source, engine)
+
+
+def _rows_behind_loss(structure: Structure) -> set[int]:
+    """The rows that the loss and the peak load depend on, found by noting what the equations read."""
+    writer = Writer(1)
+    row, value = writer.vectors_at(""), writer.scalars_at("")
+    equations.derivatives(
+        structure, row, value, equations.regimes(structure, row, value, writer.algebra), writer.algebra
+    )
+    for boundary in (equations.begin_day, equations.end_day):
+        boundary(structure, row, value, writer.algebra)
+    return {*row, *structure.load, Row.OUTPUT_LOSS, Row.LIFE_LOSS, Row.PEAK_LOAD}
+
+
+@functools.cache
+def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
+    """The kernel whose argument is the steps per day. A `lean` one updates only what the loss needs."""
+    rows = _rows_behind_loss(structure) if lean else set(range(structure.rows))
+    writer = Writer(LANES)
+    algebra = writer.algebra
+    value = writer.scalars_at("%values")
+    step_days = 1 / writer.broadcast(writer.emit("sitofp i64 %argument to double").name)
+    weights = step_weights(step_days)
+    for block in writer.repeat("block", "%blocks"):
+        offset = writer.emit(f"mul i64 {block}, {structure.rows * LANES}").name
+        state = writer.emit(f"getelementptr double, ptr %state, i64 {offset}").name
+        row = writer.vectors_at(state)
+        today = equations.regimes(structure, row, value, algebra)
+        # Capacity may have fallen overnight.
+        peak = {
+            Row.PEAK_LOAD.value: algebra.maximum(
+                row[Row.PEAK_LOAD], equations.load_ratio(structure, row, value)
+            )
+        }
+        writer.store(state, equations.begin_day(structure, row, value, algebra) | peak)
+        for _ in writer.repeat("step", "%argument"):
+            reload = functools.partial(writer.vectors_at, state)
+            moved = runge_kutta_step(structure, reload, value, today, algebra, weights)
+            row = writer.vectors_at(state)
+            row.update(moved)
+            moved[Row.PEAK_LOAD] = algebra.maximum(
+                row[Row.PEAK_LOAD], equations.load_ratio(structure, row, value)
+            )
+            writer.store(state, {index: number for index, number in moved.items() if index in rows})
+        writer.store(state, equations.end_day(structure, writer.vectors_at(state), value, algebra))
+    return _compile(writer, rows)
+
+
+@functools.cache
+def flow_kernel(structure: Structure) -> Kernel:
+    """A kernel for one epidemic, which writes each flow's amount after the last row of its state."""
+    writer = Writer(1)
+    row, value = writer.vectors_at("%state"), writer.scalars_at("%values")
+    today = equations.regimes(structure, row, value, writer.algebra)
+    amounts = equations.flows(structure, row, value, today, writer.algebra).amounts
+    writer.store("%state", dict(enumerate(amounts, structure.rows)))
+    return _compile(writer, set(row))

@@ -1,0 +1,1 @@
+"""Questions about scenarios: outcomes, best plans, regret, robust choice, sweeps and frontiers."""

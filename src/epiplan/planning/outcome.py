@@ -1,0 +1,182 @@
+"""What one policy leads to."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from epiplan.engine.paths import Paths, calendars_of, follow_calendar, reproduction_numbers
+from epiplan.errors import InputError
+from epiplan.model import Column, FlowSystem, Row, flow_system
+from epiplan.planning.cautions import cautions
+from epiplan.policy import NO_INTERVENTION, FixedPolicy, Policy
+from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIGURES = (
+    "loss",
+    "output_loss",
+    "life_loss",
+    "deaths_per_million",
+    "deaths",
+    "overflow_deaths_per_million",
+    "overflow_deaths",
+    "peak_icu_ratio",
+    "final_susceptible",
+    "locked_days",
+)
+
+
+@dataclass(frozen=True)
+class GroupOutcome:
+    """One group's part of an outcome. Its losses add up to the whole; its shares are of its own people."""
+
+    name: str
+    output_loss: float
+    life_loss: float
+    deaths_per_million: float
+    deaths: float
+    never_infected: float
+    locked_days: float
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A policy's results up to the horizon. Losses are in years of GDP, and deaths count from day 0.
+
+    With an uncertain vaccine they are expected values, and `peak_icu_ratio` is the worst case.
+    """
+
+    scenario: Scenario = field(repr=False)
+    policy: Policy
+    loss: float
+    output_loss: float
+    life_loss: float
+    deaths_per_million: float
+    deaths: float
+    overflow_deaths_per_million: float
+    overflow_deaths: float
+    peak_icu_ratio: float | None  # None where the model has no capacity
+    final_susceptible: float
+    locked_days: float  # weighted by degree and by the share of people locked
+    groups: tuple[GroupOutcome, ...]
+    warnings: tuple[str, ...]
+    _system: FlowSystem = field(repr=False, compare=False)
+    _calendar: np.ndarray = field(repr=False, compare=False)
+    _paths: Paths = field(repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {
+            "policy": policy_dict(self.policy, self.scenario),
+            **{key: getattr(self, key) for key in FIGURES},
+        }
+        if self.groups:
+            values["groups"] = [vars(group).copy() for group in self.groups]
+        return values | {"warnings": list(self.warnings)}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A line for each day. Stocks are shares of the population at its start; flows are those during it."""
+        import pandas as pd
+
+        columns = self._columns
+        dates = (
+            {"date": [self.scenario.date_of(day) for day in columns["day"]]}
+            if self.scenario.start_date
+            else {}
+        )
+        return pd.DataFrame({"day": columns["day"], **dates, **columns})
+
+    @cached_property
+    def _columns(self) -> dict[str, np.ndarray]:
+        system, (expected, waiting) = self._system, self._paths
+        values = np.vstack((system.values, system.values[-1:]))
+        reproduction, effective = reproduction_numbers(system, waiting, values)
+        dead = expected[:, system.dead].sum(axis=1) - system.start[system.dead].sum()
+        locks = waiting[:, system.locks]
+        columns = {
+            "day": np.arange(len(expected)),
+            "locked": locks @ system.group_shares,
+            **{f"locked[{name}]": locks[:, index] for index, name in enumerate(self.scenario.groups)},
+            "reproduction": reproduction,
+            "effective_reproduction": effective,
+            "susceptible": expected[:, system.susceptible].sum(axis=1),
+            "infected": expected[:, system.structure.infected].sum(axis=1),
+            "icu_ratio": expected[:, system.structure.load].sum(axis=1) / values[:, Column.CAPACITY],
+            "daily_infections": np.diff(expected[:, Row.INFECTIONS], append=expected[-1, Row.INFECTIONS]),
+            "daily_deaths": np.diff(dead, append=dead[-1]),
+            "cumulative_deaths": dead,
+            "cumulative_loss": expected[:, Row.OUTPUT_LOSS] + expected[:, Row.LIFE_LOSS],
+        }
+        # A model of the user's own may have a compartment named like one of those.
+        stocks = {
+            name + "_stock" * (name in (*columns, "date")): row for name, row in system.compartments.items()
+        }
+        return columns | {name: expected[:, row] for name, row in stocks.items()}
+
+
+def policy_dict(policy: Policy, scenario: Scenario) -> dict[str, Any]:
+    values = policy.to_dict()
+    days = [key for key in ("lock", "cycle_from", "release") if key in values and scenario.start_date]
+    return values | {f"{key}_date": str(scenario.date_of(values[key])) for key in days}
+
+
+def simulate(scenario: ScenarioLike, policy: Policy | None = None) -> Outcome:
+    """The outcome of a policy, or of no intervention."""
+    scenario = load_scenario(scenario)
+    return live(flow_system(scenario), checked_policy(policy, scenario))
+
+
+def checked_policy(policy: Policy | None, scenario: Scenario) -> Policy:
+    if not isinstance(policy, Policy | None):
+        raise InputError(f"{policy!r:.60} is not a policy. Give one such as Lockdown(lock=30, release=90).")
+    if isinstance(policy, FixedPolicy) and policy.end > scenario.last_policy_day:
+        raise InputError(
+            f"The policy runs until day {policy.end}, but the vaccine ends every lockdown by day "
+            f"{scenario.last_policy_day}. Release by then, or move the vaccine."
+        )
+    return policy or NO_INTERVENTION
+
+
+def live(system: FlowSystem, policy: Policy) -> Outcome:
+    """The outcome of a policy that may have been made for another scenario: it ends when the vaccine comes."""
+    calendar = calendars_of(system, [policy])[0]
+    paths = follow_calendar(system, calendar)
+    end, population = paths.expected[-1], system.scenario.population
+    dead = (end - system.start)[system.dead]
+    locked_days = paths.expected[:, system.locks].sum(axis=0)
+    groups = tuple(
+        GroupOutcome(
+            name=name,
+            output_loss=float(end[group.output_loss]),
+            life_loss=float(end[group.life_loss]),
+            deaths_per_million=float(dead[index] / system.group_shares[index] * 1e6),
+            deaths=float(dead[index] * population),
+            never_infected=float(end[list(system.never_infected[index])].sum() / system.group_shares[index]),
+            locked_days=float(locked_days[index]),
+        )
+        for index, (name, group) in enumerate(
+            zip(system.scenario.groups, system.structure.groups, strict=False)
+        )
+    )
+    return Outcome(
+        scenario=system.scenario,
+        policy=policy,
+        loss=float(end[Row.OUTPUT_LOSS] + end[Row.LIFE_LOSS]),
+        output_loss=float(end[Row.OUTPUT_LOSS]),
+        life_loss=float(end[Row.LIFE_LOSS]),
+        deaths_per_million=float(dead.sum() * 1e6),
+        deaths=float(dead.sum() * population),
+        overflow_deaths_per_million=float(end[Row.OVERFLOW_DEATHS] * 1e6),
+        overflow_deaths=float(end[Row.OVERFLOW_DEATHS] * population),
+        peak_icu_ratio=float(end[Row.PEAK_LOAD]) if system.structure.load else None,
+        final_susceptible=float(end[list(system.susceptible)].sum()),
+        locked_days=round(float(locked_days @ system.group_shares), 9),
+        groups=groups,
+        warnings=cautions(system, paths.waiting),
+        _system=system,
+        _calendar=calendar,
+        _paths=paths,
+    )

@@ -1,0 +1,114 @@
+"""Long work, spread over the cores, with progress for whoever listens."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from dataclasses import dataclass
+from typing import TypeVar
+
+from epiplan.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Told what is being done and the share of it that is done. It may raise, to cancel the work.
+Listener = Callable[[str, float], None]
+
+
+@dataclass
+class _Task:
+    label: str
+    done: float
+
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_outer_task: ContextVar[_Task | None] = ContextVar("outer_task", default=None)
+_in_worker: ContextVar[bool] = ContextVar("in_worker", default=False)
+
+
+@contextmanager
+def reporting(listener: Listener) -> Iterator[None]:
+    """Tell `listener` of the progress of the work in this block."""
+    tokens = _listener.set(listener), _outer_task.set(None)
+    try:
+        yield
+    finally:
+        _listener.reset(tokens[0])
+        _outer_task.reset(tokens[1])
+
+
+def track(items: Iterable[Item], label: str, total: int) -> Iterator[Item]:
+    """Report progress over `items`. A loop inside another only repeats the outer one's report."""
+    listener, outer = _listener.get(), _outer_task.get()
+    if listener is None:
+        yield from items
+        return
+    task = outer or _Task(label, 0.0)
+    _outer_task.set(task)
+    try:
+        listener(task.label, task.done)
+        for item in items:
+            yield item
+            if outer is None:
+                task.done += 1 / total
+            listener(task.label, min(task.done, 1.0))
+    finally:
+        _outer_task.set(outer)
+
+
+def thread_count() -> int:
+    """All the cores that this process may use, unless EPIPLAN_THREADS says otherwise."""
+    if _in_worker.get():
+        return 1
+    if asked := os.environ.get("EPIPLAN_THREADS"):
+        if not (asked.isdecimal() and 1 <= int(asked) <= 1024):
+            raise InputError(f"EPIPLAN_THREADS = '{asked}': it must be a whole number from 1 to 1,024.")
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def alone(function: Callable[[Item], Result], item: Item) -> Result:
+    """Call a function that shares the cores with others, so that it starts no threads of its own."""
+    token = _in_worker.set(True)
+    try:
+        return function(item)
+    finally:
+        _in_worker.reset(token)
+
+
+def in_parallel(function: Callable[[Item], Result], items: Sequence[Item], label: str) -> Iterator[Result]:
+    """`function` of each item, in order. Only a few items are under way at once, so memory stays flat."""
+    threads = min(thread_count(), len(items))
+    return track(
+        _on_threads(function, items, threads) if threads > 1 else map(function, items), label, len(items)
+    )
+
+
+def _on_threads(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> Iterator[Result]:
+    listener, stopping = _listener.get(), []
+
+    def relay(label: str, share: float) -> None:
+        if stopping:  # so that Ctrl-C does not wait for long items
+            raise InterruptedError
+        if listener:
+            listener(label, share)
+
+    def work(item: Item) -> Result:
+        _listener.set(relay)
+        return alone(function, item)
+
+    pending: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            for item in items:
+                pending.append(pool.submit(copy_context().run, work, item))
+                if len(pending) > 4 * threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            stopping.append(True)
+            pool.shutdown(cancel_futures=True)
