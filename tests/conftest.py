@@ -1,6 +1,10 @@
+import json
+import shlex
 from pathlib import Path
 
 import pytest
+
+from epiplan.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -11,3 +15,19 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the folder ../shared, with real data and reference numbers")
     return SHARED
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run a command line in an empty folder. Checks the exit code; gives the JSON, or the text of both streams."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, *more, code=0):
+        arguments = [*shlex.split(line), *map(str, more)]
+        with pytest.raises(SystemExit) as stop:
+            main(arguments)
+        out, err = capsys.readouterr()
+        assert stop.value.code == code, err
+        return json.loads(out) if "--json" in arguments and not code else out + err
+
+    return call

@@ -1,0 +1,3 @@
+from epiplan.cli import main
+
+main()

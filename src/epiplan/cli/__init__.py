@@ -1,0 +1,57 @@
+"""The command line: parse, call the library, show. Commands import the library only when they run."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import epiplan
+from epiplan.cli import scenarios
+from epiplan.errors import EpiplanError, InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_COMMANDS = {
+    "Scenarios": (scenarios.init,),
+}
+for panel, commands in _COMMANDS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"epiplan {epiplan.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """When to lock down, for how long, at what cost, and what if the model is wrong.
+
+    Start with: epiplan plan us-2020 --report plan.html
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits with 2 on bad input, 1 on a failed computation and 130 on Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some of our symbols
+    try:
+        app(args=arguments, prog_name="epiplan")
+    except EpiplanError as error:
+        from epiplan.present.terminal import tell
+
+        tell(str(error), "Error")
+        sys.exit(2 if isinstance(error, InputError) else 1)

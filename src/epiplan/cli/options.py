@@ -1,0 +1,70 @@
+"""The flags that several commands share, and what they stand for."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from epiplan.errors import InputError
+
+if TYPE_CHECKING:
+    from epiplan.scenario import Scenario
+
+OUTPUT = "Output"
+
+ScenarioArgument = Annotated[str, Argument(metavar="SCENARIO", help="A preset's name or a TOML file.")]
+ScenariosArgument = Annotated[
+    list[str], Argument(metavar="SCENARIO...", help="Presets' names or TOML files.")
+]
+Set = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="KEY=VALUE", help="Override a scenario value, as in vaccine.day=365. Repeatable."
+    ),
+]
+Seed = Annotated[int, Option(help="Seed of the random draws.")]
+Json = Annotated[
+    bool, Option("--json", help="Print one JSON object and nothing else.", rich_help_panel=OUTPUT)
+]
+Report = Annotated[
+    Path | None, Option(metavar="FILE.html", help="Write a self-contained report.", rich_help_panel=OUTPUT)
+]
+Plot = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Save the main figure as .png, .svg or .pdf, and any others beside it.",
+        rich_help_panel=OUTPUT,
+    ),
+]
+Csv = Annotated[
+    Path | None, Option(metavar="FILE.csv", help="Write the result's table.", rich_help_panel=OUTPUT)
+]
+
+
+def assignments(texts: list[str] | None, example: str = "economy.value_of_life=21.4") -> dict[str, str]:
+    """Repeated KEY=VALUE flags."""
+    from epiplan.scenario.layers import split_assignment
+
+    pairs = [split_assignment(text, example) for text in texts or ()]
+    for key, value in pairs:
+        if dict(pairs)[key] != value:
+            raise InputError(f"'{key}' is given twice, as {value} and as {dict(pairs)[key]}. Keep one.")
+    return dict(pairs)
+
+
+def scenario_from(source: str, set_values: list[str] | None) -> "Scenario":
+    from epiplan.scenario import load_scenario
+    from epiplan.scenario.layers import parse_value
+
+    values: dict[str, Any] = {key: parse_value(text) for key, text in assignments(set_values).items()}
+    if "name" in values:
+        values["name"] = str(values["name"])
+    return load_scenario(source, values)
+
+
+def scenarios_from(sources: list[str], set_values: list[str] | None) -> dict[str, "Scenario"]:
+    """Scenarios under their names as typed."""
+    if repeated := [source for source in sources if sources.count(source) > 1]:
+        raise InputError(f"'{repeated[0]}' is listed twice. List each scenario once.")
+    return {source: scenario_from(source, set_values) for source in sources}

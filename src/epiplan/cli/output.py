@@ -1,0 +1,85 @@
+"""Running a command's work and delivering its result."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from epiplan.errors import InputError
+from epiplan.files import PathLike, check_output, write_atomically
+
+Result = TypeVar("Result")
+
+_IMAGE_FORMATS = ("png", "svg", "pdf")
+
+
+@dataclass(frozen=True)
+class Output:
+    as_json: bool
+    report: Path | None = None
+    plot: Path | None = None
+    csv: Path | None = None
+
+    def deliver(
+        self,
+        work: Callable[[], Result],
+        *,
+        scenarios: Iterable[str] = (),
+        files: Iterable[PathLike] = (),
+        also_writes: Path | None = None,
+    ) -> Result:
+        """Check the outputs against the input `scenarios` and `files`, do the work, then print and write."""
+        from epiplan.present import terminal
+        from epiplan.present.views import document
+
+        inputs = self._check(scenarios, files, also_writes)
+        with terminal.progress_bar():
+            result: Any = work()
+        page = document(result)
+        if self.as_json:
+            print(json.dumps(result.to_dict(), allow_nan=False, indent=2))
+        else:
+            terminal.show(page)
+        for warning in page.warnings:
+            terminal.tell(warning, "Warning")
+        with terminal.progress_bar():
+            contents = self._contents(result, page)
+        for path, content in contents.items():
+            check_output(path, inputs)
+            write_atomically(path, content)
+            terminal.tell(f"Wrote {path}")
+        return result
+
+    def _check(
+        self, scenarios: Iterable[str], files: Iterable[PathLike], other: Path | None
+    ) -> list[PathLike]:
+        from epiplan.scenario.load import scenario_files
+
+        outputs = [path for path in (self.report, self.plot, self.csv, other) if path]
+        if len({path.resolve() for path in outputs}) < len(outputs):
+            raise InputError("Two outputs have the same file name. Give each its own.")
+        if self.plot and self.plot.suffix[1:].lower() not in _IMAGE_FORMATS:
+            raise InputError(f"--plot {self.plot}: the name must end in .png, .svg or .pdf.")
+        inputs = [*files, *(path for source in scenarios if outputs for path in scenario_files(source))]
+        for path in outputs:
+            check_output(path, inputs)
+        return inputs
+
+    def _contents(self, result: Any, page: Any) -> dict[Path, str | bytes]:
+        contents: dict[Path, str | bytes] = {}
+        if self.csv:
+            from epiplan.present.tables import csv_text
+
+            contents[self.csv] = csv_text(result)
+        if self.report:
+            from epiplan.present.report import render_html
+
+            contents[self.report] = render_html("report.html", page)
+        if self.plot:
+            from epiplan.present.figures import render
+
+            for index, chart in enumerate(page.charts.values()):
+                path = self.plot.with_stem(f"{self.plot.stem}-{chart.name}") if index else self.plot
+                contents[path] = render(chart, self.plot.suffix[1:].lower())
+        return contents

@@ -1,0 +1,92 @@
+"""A result in the terminal."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text as Plain
+
+from epiplan.present.document import Document, Table, Text, printable
+from epiplan.progress import reporting
+
+_PIPE_WIDTH = 150  # so that numbers are not cut short when output goes to a file
+_QUIET_SECONDS = 0.5
+
+
+def _console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(stderr=stderr, highlight=False, width=None if stream.isatty() else _PIPE_WIDTH)
+
+
+def _plain(text: str, style: str = "") -> Plain:
+    return Plain(printable(text), style)
+
+
+def _grid(table: Table) -> Grid:
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for index, column in enumerate(table.columns):
+        if index < table.text_columns:
+            grid.add_column(_plain(column), overflow="fold")
+        else:
+            widest = max(len(cell) for cell in (*column.split(), "", *(row[index] for row in table.rows)))
+            grid.add_column(_plain(column), justify="right", width=widest, overflow="fold")
+    for index, row in enumerate(table.rows):
+        grid.add_row(*map(_plain, row), style="bold" if index in table.best_rows else None)
+    return grid
+
+
+def show(page: Document) -> None:
+    console = _console()
+    console.print(_plain(page.title, "dim"), _plain(page.headline, "bold"), sep="\n")
+    for block in page.blocks:
+        if isinstance(block, Text):
+            console.print("", _plain(f"{block.title}. {block.text}" if block.title else block.text), sep="\n")
+        elif isinstance(block, Table) and block.in_terminal:
+            console.print("", _plain(block.title, "bold"), sep="\n")
+            console.print(_grid(block))
+            if block.note:
+                console.print(_plain(block.note, "dim"))
+
+
+def tell(message: str, kind: str = "") -> None:
+    """A line on standard error, which leaves standard output to the result."""
+    prefix = _plain(f"{kind}: ", "bold red" if kind == "Error" else "bold yellow") if kind else Plain()
+    _console(stderr=True).print(prefix + _plain(message), soft_wrap=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """Show the progress of the work in this block, once it has taken a moment, if someone is watching."""
+    if not sys.stderr.isatty():
+        with reporting(lambda *_: None):
+            yield
+        return
+    from rich.progress import (
+        BarColumn,
+        Progress,
+        SpinnerColumn,
+        TaskProgressColumn,
+        TextColumn,
+        TimeElapsedColumn,
+    )
+
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+    )
+    started = time.monotonic()
+    with Progress(*columns, TimeElapsedColumn(), console=_console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Working", total=None)
+
+        def update(label: str, share: float) -> None:
+            if time.monotonic() - started > _QUIET_SECONDS:
+                bar.update(task, description=label, completed=share, total=1.0001)
+
+        with reporting(update):
+            yield

@@ -1,0 +1,35 @@
+"""One view for each kind of result."""
+
+from importlib import import_module
+from typing import Any
+
+from epiplan.errors import InputError
+from epiplan.present.document import Document
+
+# By name, so that showing one kind of result imports no other.
+_MODULES = {
+    "Comparison": "comparison",
+    "DeathSeries": "deaths",
+    "Ensemble": "ensemble",
+    "Explanation": "explanation",
+    "Fit": "fit",
+    "FitComparison": "fit_comparison",
+    "Frontier": "frontier",
+    "Growth": "growth",
+    "Outcome": "outcome",
+    "Plan": "plan",
+    "Regret": "regret",
+    "Replication": "replication",
+    "RobustPlan": "robust",
+    "RtEstimate": "rt",
+    "Sweep": "sweep",
+}
+
+
+def document(result: Any) -> Document:
+    kind = type(result)
+    if kind.__name__ not in _MODULES or not kind.__module__.startswith("epiplan."):
+        raise InputError(
+            f"A {kind.__name__} cannot be shown. Give the result of a function such as epiplan.plan."
+        )
+    return import_module(f"{__name__}.{_MODULES[kind.__name__]}").view(result)
