@@ -41,6 +41,7 @@ def test_published_doubling_times():
         (stats.gamma(0.4, scale=5), lambda r: (1 + 5 * r) ** 0.4),
         (stats.gamma(900, scale=0.01, loc=1), lambda r: math.exp(r) * (1 + r / 100) ** 900),
         (stats.uniform(2, 6), lambda r: 6 * r / (math.exp(-2 * r) - math.exp(-8 * r)) if r else 1),
+        (stats.invgauss(0.3, scale=15), lambda r: math.exp((math.sqrt(1 + 2.7 * r) - 1) / 0.3)),
         (stats.poisson(4, loc=1), lambda r: math.exp(r - 4 * math.expm1(-r))),
         ([0, 1, 0, 3], lambda r: 4 / (math.exp(-r) + 3 * math.exp(-3 * r))),
     ],

@@ -80,8 +80,24 @@ def _quadrature(distribution: Generation) -> tuple[Floats, Floats]:
     grid = np.linspace(-7.2, 7.2, 1441)
     log_odds = np.sinh(grid)
     tail = scipy.special.expit(-np.abs(log_odds))
-    days = np.concatenate([distribution.ppf(tail[grid < 0]), distribution.isf(tail[grid >= 0])])
+    late = _upper_quantiles(distribution, tail[grid >= 0])
+    days = np.concatenate([np.minimum(distribution.ppf(tail[grid < 0]), late[0]), late])
     return days, np.log(np.cosh(grid) * tail * (1 - tail))
+
+
+def _upper_quantiles(distribution: Generation, tails: Floats) -> Floats:
+    """The days beyond which each falling probability lies; the end of the support once SciPy loses track."""
+    trusted = tails > 1e-8
+    days = distribution.isf(tails[trusted])
+    # Further out some of SciPy's own inverses overflow or give wild values, so bisect the survival function.
+    end = distribution.support()[1]
+    low, high = np.full((2, (~trusted).sum()), [[days[-1]], [min(end, days[-1] * 1e12)]])
+    for _ in range(56):
+        middle = np.sqrt(low * high)
+        beyond = distribution.sf(middle) > tails[~trusted]
+        low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
+    found = np.isclose(distribution.sf(high), tails[~trusted], rtol=0.1, atol=0)
+    return np.concatenate([days, np.where(np.logical_and.accumulate(found), high, end)])
 
 
 def _normalised(days: Floats, log_shares: Floats, *, cut_off: bool) -> Masses:
