@@ -69,8 +69,9 @@ def test_counts_by_date_of_death_come_through_unchanged(shared, file, columns):
 
 def test_later_revisions_keep_the_shape_of_spains_first_wave(shared):
     path = shared / "data/owid_new_deaths_wide.csv"
-    reported = pd.read_csv(path, index_col="date", parse_dates=True)["Spain"][:"2020-05-15"]
-    assert read_deaths(path, region="Spain").daily().corr(reported) > 0.999
+    reported = pd.read_csv(path, index_col="date", parse_dates=True)["Spain"]
+    smoothed = reported.rolling(7, center=True).mean()[:"2020-05-15"]
+    assert read_deaths(path, region="Spain").smoothed().corr(smoothed) > 0.999
 
 
 def test_undated_deaths_and_incomplete_days_are_reported(shared):

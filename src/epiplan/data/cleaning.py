@@ -1,8 +1,10 @@
 """Reporting pauses, dumps and negative corrections, mended so that the total stays as reported.
 
-A dump or correction revises deaths of unknown earlier dates. Its interval gets its neighbours' median rate, and
-the difference is shared among all earlier intervals in proportion to their deaths, which keeps the curve's shape.
+A dump or correction revises deaths of unknown earlier dates. Its interval gets its neighbours' median rate.
+The difference is shared among all earlier intervals in proportion to their deaths, which keeps their shape.
 """
+
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -48,7 +50,7 @@ def _join_pauses(intervals: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     starts, ends = intervals["start"].to_numpy().copy(), intervals["end"].to_numpy()
     kept, pauses = np.ones(len(deaths), bool), []
     reports = np.flatnonzero(deaths)
-    for previous, report in zip(reports[:-1], reports[1:], strict=True):
+    for previous, report in pairwise(reports):
         first = previous + 1
         silent = lengths[first:report].sum()
         unbroken = starts[report] - starts[first] == np.timedelta64(silent, "D")
@@ -84,8 +86,8 @@ def _usual_and_dumps(intervals: pd.DataFrame, reading: Reading) -> tuple[np.ndar
         dumps[place] = undone or (stops[place] - place > 3 and earlier[place] >= deaths[place])
         if not dumps[place]:
             reading.warnings.append(
-                f"The {deaths[place]:,.0f} deaths of {intervals['end'].iloc[place]:%Y-%m-%d} stand far above the "
-                "days around. Too little comes before or after to call it a dump, so it was left as it is."
+                f"The {deaths[place]:,.0f} deaths of {intervals['end'].iloc[place]:%Y-%m-%d} stand far above "
+                "the days around. With too few reports before or after to call it a dump, it was left alone."
             )
     return usual, dumps
 
@@ -110,7 +112,7 @@ def _report(intervals: pd.DataFrame, found: np.ndarray, what: str, verb: str, re
     if found.any():
         largest = intervals.loc[intervals["deaths"][found].abs().idxmax()]
         reading.warnings.append(
-            f"Found {counted(found.sum(), what)}, the largest {largest['deaths']:,.0f} on {largest['end']:%Y-%m-%d}. "
-            f"Each such day got its neighbours' median, and the difference was {verb} all earlier days in "
-            "proportion to their deaths. The total is unchanged."
+            f"Found {counted(found.sum(), what)}, the largest {largest['deaths']:,.0f} on "
+            f"{largest['end']:%Y-%m-%d}. Each such day got its neighbours' median, and the difference was "
+            f"{verb} all earlier days in proportion to their deaths. The total is unchanged."
         )

@@ -65,7 +65,7 @@ def among_deaths(deaths: list[str], counts: list[str]) -> str:
     if len(deaths) == 1:
         return deaths[0]
     if len(deaths) == 2 and len({_without(name, words.NEW, *running) for name in deaths}) == 1:
-        new = [name for name in deaths if words.NEW.within(name)]
+        new = [name for name in deaths if words.NEW.within(name) and not words.CUMULATIVE.within(name)]
         new = new or [name for name in deaths if not any(each.within(name) for each in running)]
         if len(new) == 1:
             return new[0]

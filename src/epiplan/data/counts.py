@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.dates import Dates
+from epiplan.data.dates import Dates, is_unknown_week
 from epiplan.data.numbers import is_number, parse_counts
 from epiplan.data.reading import Reading, counted, listing
 from epiplan.errors import InputError
@@ -44,7 +44,7 @@ def _account_for_undated(
     )
     undated = has_count & ~is_total
     names = list(rows[date_column][undated].unique())
-    if broken := [name for name in names if re.search(r"\d", name)]:
+    if broken := [name for name in names if re.search(r"\d", name) and not is_unknown_week(name)]:
         raise InputError(
             f"{listing(broken, 3)} in column {date_column!r} is not a date. Mend it or remove the row."
         )
@@ -70,5 +70,5 @@ def warn_of_incomplete_days(table: pd.DataFrame, dates: pd.Series, reading: Read
             days = (marked.max() - marked.min()).days + 1
             if days > reading.drop_last:
                 reading.warnings.append(
-                    f"Column {name!r} marks the last {counted(days, 'day')}; --drop-last {days} leaves them out."
+                    f"Column {name!r} marks the last {counted(days, 'day')}; --drop-last {days} drops them."
                 )

@@ -16,6 +16,7 @@ _MONTH_STEMS = (
 )  # fmt: skip
 _MONTHS = {stem: month for month, stems in enumerate(_MONTH_STEMS, 1) for stem in stems.split()}
 _CLOCK = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*$|t\d{4,6}z?$|(?<=\d)z$| \(\d+\)$|[*†]+$")
+_LATE_UTC = re.compile(r"[T ]2[123]:00(:00(\.0+)?)?(Z|\+00:?00| UTC)$")
 _WEEK = re.compile(r"(\d{4})[-/ ]?(?:w|kw|s|week) ?(\d\d?)|(?:w|kw|week) ?(\d\d?)[-/ ,]+(\d{4})")
 _BARE_WEEK = re.compile(r"(\d{4})[-/ ]?(\d\d?)")
 _NUMERIC = re.compile(r"(?:x|[a-z]+[.,]* )?(\d{1,4}) ?[-/. 年년] ?(\d\d?) ?[-/. 月월] ?(\d{1,4})[.日일]?")
@@ -36,12 +37,21 @@ def is_date(label: str, heading: str = "") -> bool:
     return bool(_readings(label, heading))
 
 
+def is_unknown_week(label: str) -> bool:
+    """Eurostat files a year's undated deaths under week 99."""
+    return re.fullmatch(r"\d{4}-?W99", label) is not None
+
+
 def parse_dates(labels: Iterable[str], heading: str, reading: Reading) -> Dates:
     """Read a column's distinct labels, leaving out those that are no date."""
     found = {label: readings for label in labels if (readings := _readings(label, heading))}
     open_to_order = {label: each for label, each in found.items() if not {"fixed", "week"} & set(each)}
     order = _order(open_to_order, reading) if open_to_order else ""
     dates = {label: each.get("fixed") or each.get("week") or each[order] for label, each in found.items()}
+    if late := [label for label in dates if _LATE_UTC.search(label)]:
+        reading.warnings.append(
+            f"Took dates as written, though {late[0]!r} may be the next day in local time."
+        )
     return Dates(dates, iso_weeks=any("week" in each for each in found.values()))
 
 

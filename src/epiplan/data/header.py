@@ -1,5 +1,6 @@
 """Finding the header under a title, or doing without one."""
 
+import re
 from collections import Counter
 
 import pandas as pd
@@ -28,8 +29,21 @@ def with_header(cells: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if table.empty:
         raise InputError("The table has no rows of data. Give one with dates and deaths.")
     table = table.set_axis(unique_names(names), axis=1)
-    used = [bool(name) or (table.iloc[:, place] != "").any() for place, name in enumerate(names)]
-    return table.loc[:, used]
+    empty = [
+        label
+        for label, name in zip(table.columns, names, strict=True)
+        if not name and (table[label] == "").all()
+    ]
+    return _split_dimensions(table.drop(columns=empty) if empty else table)
+
+
+def _split_dimensions(table: pd.DataFrame) -> pd.DataFrame:
+    r"""Eurostat packs its labels into the first column, under a heading like sex,unit,geo\time."""
+    if table.shape[1] == 0 or not (packed := re.fullmatch(r"(\w+(?:,\w+)+)\\\w+", table.columns[0])):
+        return table
+    names = packed[1].split(",")
+    labels = table.iloc[:, 0].str.split(",", expand=True).reindex(columns=range(len(names))).fillna("")
+    return pd.concat([labels.set_axis(names, axis=1), table.iloc[:, 1:]], axis=1)
 
 
 def unique_names(headings: list[str]) -> list[str]:

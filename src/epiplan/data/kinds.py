@@ -14,11 +14,16 @@ def find_kind(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, readin
     gaps = gaps_in_days(strata.index)
     weekly = iso_weeks or (len(gaps) > 0 and np.mean(gaps % 7 == 0) > 0.9 and np.median(gaps) == 7)
     shape = _shape(strata.ffill().sum(axis=1).to_numpy())
+    if len(gaps) and gaps.max() > 366:
+        before, after = strata.index[gaps.argmax() :][:2]
+        reading.warnings.append(
+            f"The dates jump from {before:%Y-%m-%d} to {after:%Y-%m-%d}. Is a year mistyped?"
+        )
     if reading.kind:
         _check_stated_kind(reading, shape, gaps, iso_weeks)
         return reading.kind
     increments = "weekly" if weekly else "daily"
-    cumulative, evidence = _is_cumulative(headings, shape, reading)
+    cumulative, evidence = _is_cumulative(headings, shape)
     if cumulative is None:
         problem = f"The counts could be {increments} deaths or a running total."
         raise unclear(problem, "kind", [increments, "cumulative"])
@@ -47,12 +52,14 @@ def _shape(values: np.ndarray) -> str:
     if not len(rises) or share_falling > 0.2 or values[-1] < 0.8 * values.max():
         return "unclear"
     # Daily deaths also rise for weeks on end, but not for months, and never level off without a dip.
-    length = np.count_nonzero(values)
-    levelled = falls.sum() <= 0.01 * rises.sum() and steps[-7:].mean() < 0.5 * steps.max()
-    return "running" if (length >= 60 and share_falling <= 0.15) or (length >= 28 and levelled) else "rising"
+    length, slowing = np.count_nonzero(values), steps[-7:].mean() < 0.5 * steps.max()
+    long_rise = share_falling <= 0.15 and length >= (60 if slowing else 120)
+    if long_rise or (slowing and length >= 28 and falls.sum() <= 0.01 * rises.sum()):
+        return "running"
+    return "rising" if length >= 7 and not len(falls) else "unclear"
 
 
-def _is_cumulative(headings: list[str], shape: str, reading: Reading) -> tuple[bool | None, str]:
+def _is_cumulative(headings: list[str], shape: str) -> tuple[bool | None, str]:
     running = [words.CUMULATIVE.within(heading) for heading in headings]
     new = [words.NEW.within(heading) and not words.CUMULATIVE.within(heading) for heading in headings]
     if any(running) and any(new):
@@ -65,6 +72,8 @@ def _is_cumulative(headings: list[str], shape: str, reading: Reading) -> tuple[b
         return False, "how they rise and fall"
     if shape == "running":
         return True, "how they keep rising"
+    if shape == "rising" and all(map(words.RUNNING_OR_SUM.within, headings)):
+        return True, "the heading and by their never falling"
     return None, ""
 
 
@@ -136,7 +145,7 @@ def _weekly_stretch(dates: pd.DatetimeIndex, reading: Reading) -> np.ndarray:
     weekly = (after_a_week & (run_length >= 3)).to_numpy() & (reading.kind is None)
     if weekly.any():
         reading.warnings.append(
-            f"Reports turn weekly on {dates[weekly][0]:%Y-%m-%d}. Took {counted(weekly.sum(), 'count')} to cover "
-            "the 7 days up to its date; --kind daily takes each as one day's."
+            f"Reports turn weekly on {dates[weekly][0]:%Y-%m-%d}. Took {counted(weekly.sum(), 'count')} "
+            "each to cover the 7 days up to its date; --kind daily takes each as one day's."
         )
     return weekly

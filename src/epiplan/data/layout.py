@@ -1,17 +1,20 @@
 """Where a table keeps its dates: down a column, over several columns, or along the header."""
 
+import numpy as np
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.dates import is_date
+from epiplan.data.dates import is_date, is_unknown_week
 from epiplan.data.numbers import is_blank, is_numeric
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.errors import InputError
 
+MAX_STACKED_CELLS = 20_000_000
+
 
 def dated_headings(table: pd.DataFrame) -> list[str]:
     """The columns that are each one date's counts, if the table is laid out so."""
-    places = [place for place, name in enumerate(table.columns) if is_date(name)]
+    places = [place for place, name in enumerate(table.columns) if _dates_counts(name)]
     if len(places) < 2:
         return []
     between = table.columns[places[0] : places[-1]].difference(table.columns[places])
@@ -20,12 +23,20 @@ def dated_headings(table: pd.DataFrame) -> list[str]:
     return list(table.columns[places])
 
 
+def _dates_counts(heading: str) -> bool:
+    return is_date(heading) or is_unknown_week(heading)
+
+
 def stack_dates(table: pd.DataFrame, headings: list[str], reading: Reading) -> pd.DataFrame:
     """One row for each row and date of a table with dates as columns. The last two are date and deaths."""
     reading.notes.append(f"Took the dates from the headings of {counted(len(headings), 'column')}.")
-    labels = [name for name in table.columns if not is_date(name)]
-    stacked = table[labels].loc[table.index.repeat(len(headings))].reset_index(drop=True)
-    stacked["(date)"] = pd.Categorical(headings * len(table))
+    labels = [name for name in table.columns if not _dates_counts(name)]
+    if len(table) * len(headings) > MAX_STACKED_CELLS:
+        raise InputError(
+            f"Over {MAX_STACKED_CELLS:,} counts are too many to add up. Give --region or --where."
+        )
+    stacked = table[labels].astype("category").loc[table.index.repeat(len(headings))].reset_index(drop=True)
+    stacked["(date)"] = pd.Categorical(headings)[np.tile(np.arange(len(headings)), len(table))]
     stacked["(deaths)"] = pd.Categorical(table[headings].to_numpy().ravel())
     return stacked
 
@@ -41,8 +52,9 @@ def find_date_column(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFram
     if not varying and (assembled := _assemble(table)) is not None:
         table, found = table.assign(**{str(assembled.name): assembled}), [str(assembled.name)]
     if not found:
+        searched = [reading.date_column] if reading.date_column else table.columns
         raise InputError(
-            f"Found no dates in the columns {listing([reading.date_column] if reading.date_column else table)}. "
+            f"Found no dates in the columns {listing(searched)}. "
             "Dates need a day, a month and a year, as in 2020-03-14, or an ISO week, as in 2020-W11."
         )
     name = _likeliest(table, varying or found)
@@ -53,7 +65,8 @@ def find_date_column(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFram
 def holds_dates(column: pd.Series) -> bool:
     sample = [cell for cell in column.iloc[:: len(column) // 60 + 1] if any(map(str.isdigit, cell))]
     heading = str(column.name)
-    if words.DEATHS.within(heading) and not words.DATE.covers(words.words(heading).split()[0]):
+    counts = words.DEATHS.within(heading) or words.OTHER_MEASURE.within(heading)
+    if counts and not words.DATE.covers(words.words(heading).split()[0]):
         heading = ""  # 40000 under "deaths to date" is no spreadsheet's day number
     return sum(is_date(cell, heading) for cell in sample) > len(sample) / 2
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from epiplan.data import columns, kinds, layout, rows
+from epiplan.data import columns, kinds, layout, rows, words
 from epiplan.data.cleaning import clean
 from epiplan.data.counts import dated_counts, warn_of_incomplete_days
 from epiplan.data.dates import parse_dates
@@ -80,7 +80,8 @@ def _read_table(table: pd.DataFrame, name: str, reading: Reading) -> DeathSeries
     table = table.drop(columns=[date_column, *deaths_columns]).loc[counts.index]
     warn_of_incomplete_days(table, counts["date"], reading)
     strata = by_stratum(table, counts, reading)
-    headings = [*deaths_columns, *(value for values in reading.where.values() for value in values)]
+    measures = [value for values in reading.where.values() for value in values if words.DEATHS.within(value)]
+    headings = measures or deaths_columns
     kind = kinds.find_kind(strata, headings, dates.iso_weeks, reading)
     reported = kinds.add_strata(strata, kind, reading)
     intervals = kinds.reporting_intervals(reported, kind, date_column, dates.iso_weeks, reading)

@@ -49,7 +49,7 @@ def region_rows(table: pd.DataFrame, region: str, reading: Reading) -> pd.DataFr
     for other in others:
         if not table[other].isin(hits[other]).equals(chosen):
             reading.warnings.append(
-                f"{region!r} is in column {other!r} too. For those rows give --where '{other}={region}' instead."
+                f"{region!r} is in column {other!r} too; --where '{other}={region}' takes those rows instead."
             )
     rows = table[chosen]
     _refuse_namesakes(rows, name, region, reading)

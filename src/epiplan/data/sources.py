@@ -1,21 +1,18 @@
-"""Text files, workbooks and DataFrames, each turned into a table of text.
-
-Columns are categorical, so a large file takes little memory and each distinct cell is parsed once.
-"""
+"""Text files, workbooks and DataFrames, each turned into a table of text."""
 
 import codecs
 import csv
 import io
-import math
 import re
 import zipfile
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from epiplan.data import words
+from epiplan.data.cells import MANY_COLUMNS, as_text, categorical_table, cell_text, text_table
 from epiplan.data.header import SAMPLE_ROWS, unique_names, with_header
 from epiplan.data.reading import Reading, unclear
 from epiplan.errors import InputError
@@ -25,6 +22,7 @@ MAX_FILE_BYTES = 1_000_000_000
 MAX_WORKBOOK_BYTES = 300_000_000  # once unpacked
 MAX_COLUMNS = 20_000
 _SAMPLE_BYTES = 1 << 20
+_BLOCK_CELLS = 2_000_000
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp850", "mac_roman", "cp932", "gb18030"]
 
@@ -56,27 +54,7 @@ def table_from_pandas(source: pd.DataFrame | pd.Series) -> pd.DataFrame:
         source = source.reset_index(allow_duplicates=True)
     if source.empty:
         raise InputError("The table is empty. Give one with dates and deaths.")
-    table = pd.DataFrame(dict(enumerate(_as_text(column) for _, column in source.items())))
-    return table.set_axis(unique_names([_cell_text(name) for name in source.columns]), axis=1)
-
-
-def _as_text(column: pd.Series) -> pd.Categorical:
-    codes, cells = pd.factorize(column, use_na_sentinel=False)
-    merged, texts = pd.factorize(np.array([_cell_text(cell) for cell in cells], dtype=object))
-    return pd.Categorical.from_codes(merged.astype(np.int32)[codes], pd.Index(texts, dtype=object))
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, str):
-        return cell.strip().strip("\ufeff\u200b\u200e\x1a")
-    if cell is None or cell is pd.NaT or cell is pd.NA:
-        return ""
-    if isinstance(cell, float | np.floating):
-        # Six decimals, so that a true fraction is never taken for thousands.
-        return "" if math.isnan(cell) else f"{cell:.6f}".removesuffix(".000000")
-    if isinstance(cell, pd.Period) and cell.freqstr.startswith("W"):
-        return str(cell.end_time.date())
-    return str(cell)
+    return as_text(source).set_axis(unique_names([cell_text(name) for name in source.columns]), axis=1)
 
 
 def _workbook_cells(path: Path, reading: Reading) -> pd.DataFrame:
@@ -100,9 +78,7 @@ def _workbook_cells(path: Path, reading: Reading) -> pd.DataFrame:
         raise InputError(
             f"'{path.name}' is not a readable workbook ({error}). Unpack it or save it as CSV."
         ) from None
-    return pd.DataFrame(
-        {place: _as_text(column) for place, column in pd.DataFrame(rows, dtype=object).items()}
-    )
+    return as_text(pd.DataFrame(rows, dtype=object))
 
 
 def _sheet(names: list[str], reading: Reading) -> str:
@@ -123,17 +99,20 @@ def _text_cells(path: Path, head: bytes, reading: Reading) -> pd.DataFrame:
         if "\0" in sample or re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[{\[]|%PDF)", sample):
             raise InputError(f"'{path.name}' is not a table. Give a CSV, TSV or Excel file, not compressed.")
         separator, width = _dialect(sample)
-        cells = pd.read_csv(
-            path, sep=separator, header=None, names=range(width), index_col=False, dtype="category",
+        read = partial(
+            pd.read_csv, path, sep=separator, header=None, names=range(width), index_col=False,
             na_filter=False, encoding=encoding, compression=None, skipinitialspace=separator != "\t",
         )  # fmt: skip
+        if width <= MANY_COLUMNS:
+            return categorical_table(read(dtype="category"))
+        with read(dtype=object, chunksize=_BLOCK_CELLS // width, low_memory=False) as blocks:
+            return text_table(blocks)
     except (LookupError, UnicodeError):
         problem = f"'{path.name}' cannot be read in the encoding {encoding!r}."
         raise unclear(problem, "encoding", ["utf-8", "utf-16", *_CODE_PAGES]) from None
     except (pd.errors.ParserError, pd.errors.EmptyDataError, csv.Error) as error:
         reason = str(error).split("error: ")[-1].strip()
         raise InputError(f"'{path.name}' is not a regular table ({reason}). Check its quotes.") from None
-    return pd.DataFrame({place: _as_text(cells.pop(place)) for place in range(width)})
 
 
 def _unmarked_encoding(path: Path, head: bytes, reading: Reading) -> str:

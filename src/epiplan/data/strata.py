@@ -15,7 +15,7 @@ from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
 from epiplan.errors import AmbiguousInputError
 
 MAX_STRATUM_DAYS = 50_000_000
-_TOTAL_CODES = ("", "0", "00", "T", "NA", "99")
+_TOTAL_CODES = ("", "0", "00", "T", "99")
 # A total may exceed its parts by the deaths of unknown sex or age.
 _TOTAL_TOLERANCE = 0.1
 
@@ -54,8 +54,8 @@ def _dividing_columns(table: pd.DataFrame, dates: pd.Series) -> list[str]:
     codes = [name for name in others if name not in texts and table[name].nunique() <= busiest]
     keys = []
     for name in sorted(named + texts, key=breadth) + codes:
-        column = table[name].cat
-        finer, distinct = pd.factorize(groups * len(column.categories) + column.codes.to_numpy())
+        values, known = pd.factorize(table[name])
+        finer, distinct = pd.factorize(groups * len(known) + values)
         # A remark on one repeated row must not turn it into a part of its own.
         if len(distinct) > count * (1 if name in named else 1.05):
             keys.append(name)
@@ -75,7 +75,8 @@ def _rows_to_add(
             reading.notes.append(f"Kept the rows where {name!r} is {measure!r}.")
             return (column == measure).to_numpy()
         _require_parts(table, keys, place, reading)
-        if (total := _total_label(table, name, counts, reading)) is not None:
+        total = "" if _under_blank_place(table, keys, place) else _total_label(table, name, counts, reading)
+        if total is not None:
             reading.notes.append(
                 f"Took the rows where {name!r} is {total!r} as totals, and left out their parts."
             )
@@ -89,6 +90,14 @@ def _rows_to_add(
         )
     reading.notes.append(f"Added the rows for each {name!r}: {listing(known, 6)}.")
     return np.ones(len(table), bool)
+
+
+def _under_blank_place(table: pd.DataFrame, keys: list[str], place: int) -> bool:
+    """Whether a blank place has been taken as the total, so that a blank smaller place is that total too."""
+    places = [name for name in keys[: place + 1] if words.place_level(name) is not None]
+    if keys[place] not in places or "" not in labels(table[keys[place]]):
+        return False
+    return any(labels(table[name]) == [""] for name in places[:-1])
 
 
 def _which(table: pd.DataFrame, name: str, problem: str) -> AmbiguousInputError:
@@ -147,19 +156,25 @@ def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: 
     rest = counts["deaths"].groupby(counts["date"]).sum() - own
     mismatch = (own - rest).abs().sum() / max(own.abs().sum(), 1) if own.any() else 1
     if worded := [label for label in sums.index if _says_total(label)]:
-        if largest not in worded and sums[largest] > sums[worded].max():
-            raise _which(
-                table, name, f"{listing(worded)} in {name!r} reads like a total but is not the largest."
-            )
         total = str(sums[worded].idxmax())
+        if sums[largest] > sums[total] or (mismatch > _TOTAL_TOLERANCE and not _is_named_part(table[name])):
+            raise _which(table, name, f"{total!r} in {name!r} reads like a total but is not the others' sum.")
         if mismatch > _TOTAL_TOLERANCE:
             reading.warnings.append(f"The rows where {name!r} is {total!r} are not the sum of the others.")
         return total
-    if mismatch > _TOTAL_TOLERANCE or (len(sums) < 3 and largest not in _TOTAL_CODES):
-        return None
-    if largest in _TOTAL_CODES or (mismatch < 0.01 and len(sums) > 5):
+    coded, never_below = largest in _TOTAL_CODES, (own >= rest).mean() > 0.95
+    if mismatch < (_TOTAL_TOLERANCE if coded else 0.01 if len(sums) > 5 else 0):
         return largest
-    raise _which(table, name, f"{largest!r} in {name!r} may be the total of the others ('*' adds them all).")
+    # One large county can come close to the sum of the rest by chance, but not stay above it.
+    if len(sums) > 2 and mismatch < (0.03 if not never_below else 0.5 if coded else _TOTAL_TOLERANCE):
+        raise _which(
+            table, name, f"{largest!r} in {name!r} may be the total of the others ('*' adds them all)."
+        )
+    return None
+
+
+def _is_named_part(column: pd.Series) -> bool:
+    return is_label(str(column.name)) or _is_stratum(column)
 
 
 def _age_band(label: str) -> tuple[int, int] | None:

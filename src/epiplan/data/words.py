@@ -48,7 +48,7 @@ DEATHS = Vocabulary(
     "elhunyt* halal* umrl* θανατ* смерт* умерл* померл* починал*"
 )
 NOT_A_COUNT = Vocabulary(
-    "per rate* ratio* pct percent* % 100* million milj* smooth* avg average mean rolling moving last-7 "
+    "per-1* per-m* per-cap* per-cent per-hundred per-thousand per-pop* rate* ratio* pct percent* % 100* million milj* smooth* avg average mean rolling moving last-7 "
     "last-14 last-7* excess expected taux tasa taxa tasso *inzidenz* incidence media moyenne cfr change "
     "ratedeath* 7-day* 7-tage*"
 )
@@ -58,7 +58,7 @@ OTHER_MEASURE = Vocabulary(
 CUMULATIVE = Vocabulary("cum cumul* ncumul* kum kumul* acum* accum* running to-date skumul*")
 RUNNING_OR_SUM = Vocabulary("total* tot totaal gesamt* insgesamt")
 NEW = Vocabulary(
-    "new daily weekly neu neue* nuev* nuov* nouveau* novo* nova* nieuw* nya nye incid increase diari* "
+    "new daily weekly per-day per-week neu neue* nuev* nuov* nouveau* novo* nova* nieuw* nya nye incid increase diari* "
     "giornalier* quotidien* taglich* today"
 )
 VALUE = Vocabulary("value obs count n number valeur valor valore wert anzahl aantal antal nombre numero")
