@@ -123,6 +123,18 @@ def policy_dict(policy: Policy, scenario: Scenario) -> dict[str, Any]:
     return values | {f"{key}_date": str(scenario.date_of(values[key])) for key in days}
 
 
+def outcome_line(values: dict[str, Any]) -> dict[str, Any]:
+    """An outcome's JSON as one line of a table."""
+    policy = dict(values["policy"])
+    for name, dates in policy.pop("groups", {}).items():
+        policy |= {f"{key}[{name}]": day for key, day in dates.items()}
+    line = {key: " ".join(map(str, each)) if isinstance(each, list) else each for key, each in policy.items()}
+    line |= {key: values[key] for key in FIGURES}
+    for name, shock in values.get("brittleness", {}).items():
+        line |= {f"{key}_{name}": number for key, number in shock.items()}
+    return line
+
+
 def simulate(scenario: ScenarioLike, policy: Policy | None = None) -> Outcome:
     """The outcome of a policy, or of no intervention."""
     scenario = load_scenario(scenario)
@@ -140,9 +152,10 @@ def checked_policy(policy: Policy | None, scenario: Scenario) -> Policy:
     return policy or NO_INTERVENTION
 
 
-def live(system: FlowSystem, policy: Policy) -> Outcome:
+def live(system: FlowSystem, policy: Policy, calendar: np.ndarray | None = None) -> Outcome:
     """The outcome of a policy that may have been made for another scenario: it ends when the vaccine comes."""
-    calendar = calendars_of(system, [policy])[0]
+    if calendar is None:
+        calendar = calendars_of(system, [policy])[0]
     paths = follow_calendar(system, calendar)
     end, population = paths.expected[-1], system.scenario.population
     dead = (end - system.start)[system.dead]

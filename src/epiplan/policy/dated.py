@@ -13,11 +13,15 @@ from epiplan.scenario import Scenario
 MAX_WORK_DAYS = 10
 
 
+def checked_work_days(work_days: Any) -> int:
+    if whole("work_days", work_days) > MAX_WORK_DAYS:
+        raise InputError(f"work_days = {work_days}: a fortnight has {MAX_WORK_DAYS} weekdays. Give 0 to 10.")
+    return int(work_days)
+
+
 def fortnight(work_days: int) -> np.ndarray:
     """Whether each day of a cycle's fortnight is locked, from its first Monday."""
-    work_days = whole("work_days", work_days)
-    if work_days > MAX_WORK_DAYS:
-        raise InputError(f"work_days = {work_days}: a fortnight has {MAX_WORK_DAYS} weekdays. Give 0 to 10.")
+    work_days = checked_work_days(work_days)
     second_week = work_days // 2 if work_days > 5 else 0
     locked = np.ones(14, dtype=bool)
     locked[: work_days - second_week] = False
@@ -76,7 +80,7 @@ class Cycle(FixedPolicy):
     def __post_init__(self) -> None:
         self._require_whole("lock", "cycle_from", "release", "work_days")
         _require_order(lock=self.lock, cycle_from=self.cycle_from, release=self.release)
-        fortnight(self.work_days)
+        checked_work_days(self.work_days)
 
     @property
     def end(self) -> int:

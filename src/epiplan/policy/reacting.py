@@ -10,7 +10,7 @@ import numpy as np
 
 from epiplan.errors import InputError, suggest
 from epiplan.policy.base import Policy, day_in_words
-from epiplan.policy.dated import fortnight, locked_in_cycle
+from epiplan.policy.dated import checked_work_days, locked_in_cycle
 from epiplan.policy.intensity import check_degrees
 from epiplan.scenario import Scenario
 
@@ -50,7 +50,7 @@ class Trigger(Policy):
     open_below: float
     delay_days: int = 0
     decide_every_days: int = 1
-    min_days: int = 0
+    min_days: int = 14
     work_days: int = 0
     cycle_after_days: int = 0
     earliest_start: int = 0
@@ -69,7 +69,7 @@ class Trigger(Policy):
             )
         self._require_whole("delay_days", "min_days", "work_days", "cycle_after_days", "earliest_start")
         self._require_whole("decide_every_days", least=1)
-        fortnight(self.work_days)
+        checked_work_days(self.work_days)
 
     def describe(self, scenario: Scenario) -> str:
         quantity, unit = WATCHED[self.watch]

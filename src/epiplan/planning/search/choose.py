@@ -1,0 +1,165 @@
+"""The best policy of any family, by the method that suits it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from epiplan.errors import InfeasibleError, InputError
+from epiplan.planning.families import IntensityGrid, Limits, Options, TriggerGrid
+from epiplan.planning.search.criteria import PLAIN_LOSS, Criterion
+from epiplan.planning.search.exhaustive import Found, search
+from epiplan.planning.search.landscape import MOST_ALTERNATIVES, Landscape, LossMap
+from epiplan.planning.search.stems import Stems
+from epiplan.planning.search.targeted import search_targeted
+from epiplan.planning.search.triggers import TriggerTable
+from epiplan.planning.search.worlds import Worlds
+from epiplan.policy import Lockdown, Policy
+from epiplan.policy.reacting import WATCHED
+from epiplan.scenario import Scenario
+
+MAX_LOCKDOWN_DAYS, MAX_CYCLE_DAYS = 3660, 1830
+_EVERY_POLICY = "Certified: each of {count:,} policies was scored, or excluded by a valid bound."
+
+Survey = tuple[list[Policy], LossMap | None]
+
+
+@dataclass(frozen=True)
+class Choice:
+    policy: Policy
+    value: float
+    certified: bool
+    policies_covered: int
+    guarantee: str  # what the search does and does not prove, with a place for the {count}
+    survey: Callable[[], Survey] = field(repr=False)  # the alternatives and the map, for one scenario
+    by_work_days: dict[int, Policy] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+def check_searchable(scenario: Scenario, options: Options) -> None:
+    """Refuse, before any work, what cannot be planned."""
+    last, limits = scenario.last_policy_day, options.limits
+    most = MAX_CYCLE_DAYS if options.name == "lockdown" and any(options.work_days) else MAX_LOCKDOWN_DAYS
+    if last > most:
+        raise InputError(
+            f"A policy could run until day {last:,}, and this search covers {most:,} days at most. "
+            "Bring the vaccine, or for a hazard the horizon, forward."
+        )
+    if limits.earliest_start > last:
+        raise InputError(
+            f"earliest_start = {limits.earliest_start} is after the vaccine, day {last}. Start earlier."
+        )
+    if options.name == "targeted" and not scenario.groups:
+        raise InputError(
+            f"The targeted family needs groups, and '{scenario.name}' has none. Try us-2020-ages."
+        )
+
+
+def choose(
+    worlds: Worlds, options: Options, criterion: Criterion = PLAIN_LOSS, known: Sequence[Policy] = ()
+) -> Choice:
+    """The best policy. `known` are good guesses from the same family, which only speed the search."""
+    if options.limits.icu_ceiling and not all(world.system.structure.load for world in worlds):
+        raise InputError("An ICU ceiling needs a model with a capacity. Give one, or leave the ceiling out.")
+    choices = {each: _choose_one(worlds, options, each, criterion, known) for each in options.work_days}
+    feasible = {each: choice for each, choice in choices.items() if choice.value < math.inf}
+    if not feasible:
+        found = (
+            "No policy of this family meets"
+            if choices[options.work_days[0]].certified
+            else "No policy was found that meets"
+        )
+        raise InfeasibleError(
+            f"{found} the limits ({options.limits.describe(worlds.longest.scenario)}). "
+            "Raise the ICU ceiling, allow more locked days or start earlier."
+        )
+    best = min(feasible.values(), key=lambda choice: round(choice.value, 12))
+    count = sum(choice.policies_covered for choice in choices.values())
+    return replace(
+        best,
+        policies_covered=count,
+        guarantee=best.guarantee.format(count=count),
+        by_work_days={each: choice.policy for each, choice in feasible.items()},
+        warnings=(
+            *best.warnings,
+            *(
+                f"With {each} work days, no policy meets the limits."
+                for each in choices
+                if each not in feasible
+            ),
+        ),
+    )
+
+
+def _choose_one(
+    worlds: Worlds, options: Options, work_days: int, criterion: Criterion, known: Sequence[Policy]
+) -> Choice:
+    family, limits = options.family, options.limits
+    if isinstance(family, TriggerGrid):
+        return _choose_trigger(worlds, criterion, family, work_days, limits)
+    if isinstance(family, IntensityGrid):
+        from epiplan.planning.search.intensity import search_intensity
+
+        minima, guarantee, warnings = search_intensity(worlds, criterion, family, limits, _good_lockdowns)
+        return _local(minima, False, len(minima), guarantee, warnings)
+    if family == "targeted":
+        minima, exhaustive, count = search_targeted(
+            worlds, criterion, limits, _good_lockdowns(worlds, criterion, limits)
+        )
+        local = "Not certified: no one group can do better by changing its dates, and no uniform lockdown is better."
+        return _local(minima, exhaustive, count, _EVERY_POLICY if exhaustive else local)
+
+    stems = Stems(worlds.longest.scenario, limits, work_days)
+    same_kind = [policy for policy in known if policy.to_dict().get("work_days", 0) == work_days]
+    found = search(worlds, criterion, stems, same_kind)
+
+    def survey() -> Survey:
+        landscape = Landscape(worlds, stems)
+        return landscape.alternatives(found.policy), landscape.loss_map()
+
+    return Choice(found.policy, found.value, True, stems.policy_count, _EVERY_POLICY, survey)
+
+
+def _choose_trigger(
+    worlds: Worlds, criterion: Criterion, grid: TriggerGrid, work_days: int, limits: Limits
+) -> Choice:
+    table = TriggerTable(worlds, criterion, grid, work_days, limits)
+    best, thresholds = table.triggers[table.best], table.thresholds
+    guarantee = (
+        f"Certified for this grid only: each of {{count:,}} triggers was scored, with both thresholds from "
+        f"{len(thresholds)} values between {thresholds[0]:,g} and {thresholds[-1]:,g} {WATCHED[grid.watch][1]}."
+    )
+    value = float(table.values[table.best])
+    return Choice(
+        best,
+        value,
+        True,
+        len(table.triggers),
+        guarantee,
+        lambda: (table.alternatives(best), table.loss_map()),
+    )
+
+
+def _local(
+    minima: list[Found], certified: bool, count: int, guarantee: str, warnings: tuple[str, ...] = ()
+) -> Choice:
+    distinct = {round(found.value, 5): found for found in reversed(minima) if found.value < math.inf}
+    others = [found.policy for _, found in sorted(distinct.items())[1 : 1 + MOST_ALTERNATIVES]]
+    return Choice(
+        minima[0].policy,
+        minima[0].value,
+        certified,
+        count,
+        guarantee,
+        lambda: (others, None),
+        warnings=warnings,
+    )
+
+
+def _good_lockdowns(worlds: Worlds, criterion: Criterion, limits: Limits) -> list[Policy]:
+    """The certified lockdown, and then the first scenario's alternatives: the starts of a local search."""
+    best = search(worlds, criterion, Stems(worlds.longest.scenario, limits))
+    first = worlds.only(worlds[0])
+    if best.value == math.inf:  # a wider family may meet limits that no lockdown does
+        limits = Limits(limits.earliest_start)
+        best = Found(math.inf, Lockdown(limits.earliest_start, worlds.longest.scenario.last_policy_day))
+    return [best.policy, *Landscape(first, Stems(first.longest.scenario, limits)).alternatives(best.policy)]

@@ -1,0 +1,185 @@
+"""Branch and bound over every lockdown or cycle.
+
+Coarse grids of dates give an incumbent. The last pass covers every stem, and drops a policy only when a lower bound
+on its criterion exceeds the incumbent by more than the quick scorer can err. The closest are then scored accurately.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from epiplan.engine.scorer import loss_of
+from epiplan.planning.families import Limits
+from epiplan.planning.search.criteria import Criterion
+from epiplan.planning.search.stems import Stems
+from epiplan.planning.search.worlds import LOSS_MARGIN, PEAK_MARGIN, Worlds
+from epiplan.policy import FixedPolicy, Policy
+from epiplan.progress import in_parallel
+
+_MOST_FINALISTS = 512  # more than these can only be ties, to within the quick scorer's error
+_FINALISTS_AT_ONCE = 16
+_TIE_DECIMALS = 12
+
+
+class Found(NamedTuple):
+    value: float  # of the criterion; infinite if the policy breaks a limit
+    policy: Policy
+
+
+def best_of(worlds: Worlds, criterion: Criterion, limits: Limits, policies: Sequence[Policy]) -> Found:
+    """The best of some policies, scored accurately. A tie goes to the earliest listed."""
+    values = criterion(loss_of(worlds.scores(policies, limits)))
+    best = int(values.round(_TIE_DECIMALS).argmin())
+    return Found(float(values[best]), policies[best])
+
+
+def better(first: Found, second: Found) -> Found:
+    return second if round(second.value, _TIE_DECIMALS) < round(first.value, _TIE_DECIMALS) else first
+
+
+def chunks(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def stems_per_chunk(worlds: Worlds) -> int:
+    """Enough to fill the kernel's lanes, and few enough that a chunk's tables stay small."""
+    system = worlds.longest
+    numbers_per_stem = (system.scenario.last_policy_day + 1) * max(len(system.start), len(worlds))
+    return int(np.clip(1_000_000 // numbers_per_stem // 4 * 4, 4, 64))
+
+
+def search(worlds: Worlds, criterion: Criterion, stems: Stems, known: Sequence[Policy] = ()) -> Found:
+    """The best policy of the stems, certified, or one of `known` if none is better."""
+    while True:
+        incumbent = best_of(worlds, criterion, stems.limits, [stems.policy(0, 0, 0), *known])
+        if found := _Search(worlds, criterion, stems, incumbent.value).run():
+            return better(incumbent, found)
+
+
+@dataclass
+class _Search:
+    worlds: Worlds
+    criterion: Criterion
+    stems: Stems
+    incumbent: float
+
+    def __post_init__(self) -> None:
+        self.least = self.criterion.best * (1 - LOSS_MARGIN)
+        self.ceiling = self.stems.limits._ceiling
+        self.doubt = (self.ceiling * (1 - PEAK_MARGIN), self.ceiling * (1 + PEAK_MARGIN))
+        self.chunk_size = stems_per_chunk(self.worlds)
+        self.updating = threading.Lock()
+
+    @property
+    def threshold(self) -> float:
+        return self.incumbent + LOSS_MARGIN * self.criterion.size(self.incumbent) + 1e-14
+
+    def run(self) -> Found | None:
+        """The winner, or nothing if the quick scorer proved too rough and has been refined."""
+        trunk = self._trunk_bounds() if self.stems.work_days else None
+        for stride in (27, 9, 3, 1) if self.stems.work_days else (16, 4, 1):
+            finalists = self._pass(stride, trunk)
+        return self._decide(finalists[finalists[:, 0] <= self.threshold])
+
+    def _floors(self, calendars: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        """Lower bounds on the losses, [world, wanted release]."""
+        floors = np.array(
+            [world.quick.floors(calendars, wanted, self.doubt)[wanted] for world in self.worlds]
+        )
+        return np.maximum(floors, self.least[:, None], out=floors)
+
+    def _trunk_bounds(self) -> np.ndarray:
+        """A lower bound, [lock, day], for every policy that is fully locked from `lock` until that day."""
+        last = self.stems.last
+
+        def bound(part: slice) -> np.ndarray:
+            locks = np.arange(last)[part]
+            locked = np.arange(last) >= locks[:, None]
+            wanted = self.stems.allowed(locked) & (np.arange(last + 1) >= locks[:, None])
+            bounds = np.full(wanted.shape, np.inf)
+            bounds[wanted] = self.criterion(self._floors(self.stems.calendars(locked), wanted))
+            return bounds
+
+        return np.vstack(
+            [np.empty((0, last + 1)), *in_parallel(bound, chunks(last, self.chunk_size), "Bounding")]
+        )
+
+    def _pass(self, stride: int, trunk: np.ndarray | None) -> np.ndarray:
+        """The closest policies on a grid, best first, as lines of value, locked days and the three dates."""
+        locks, cycle_froms = self.stems.distinct(stride)
+        if trunk is not None:
+            bounds = trunk[locks, np.where(cycle_froms == self.stems.last, locks, cycle_froms)]
+            hopeful = (bounds <= self.threshold) & (bounds < np.inf)
+            locks, cycle_froms = locks[hopeful], cycle_froms[hopeful]
+        finalists = np.empty((0, 5))
+        label = "Searching" + f" cycles of {self.stems.work_days} days" * bool(self.stems.work_days)
+        parts = chunks(len(locks), self.chunk_size)
+        for more in in_parallel(
+            lambda part: self._score(locks[part], cycle_froms[part], stride), parts, label
+        ):
+            if len(more):
+                finalists = _shortlist(np.vstack((finalists, more)))
+        return finalists
+
+    def _score(self, locks: np.ndarray, cycle_froms: np.ndarray, stride: int) -> np.ndarray:
+        locked = self.stems.locked(locks, cycle_froms)
+        calendars, wanted = self.stems.calendars(locked), self.stems.distinct_releases(locked, cycle_froms)
+        if stride > 1:
+            wanted &= (self.stems.last - np.arange(self.stems.last + 1)) % stride == 0
+        stem, release = np.nonzero(wanted)
+        # Each world's exact losses replace its bounds in turn, and hopeless policies drop out on the way.
+        losses = self._floors(calendars, wanted) if len(self.worlds) > 1 else np.zeros((1, len(stem)))
+        for index, world in enumerate(self.worlds):
+            if len(self.worlds) > 1 and (index < 4 or index % math.isqrt(len(self.worlds)) == 0):
+                hopeful = self._hopeful(self.criterion(losses))
+                wanted[stem[~hopeful], release[~hopeful]] = False
+                stem, release, losses = stem[hopeful], release[hopeful], losses[:, hopeful]
+            if len(stem):
+                cutoff = self.criterion.cutoffs(self.threshold, self.least)[index]
+                scores = world.releases(calendars, wanted, self.stems.after_release, self.ceiling, cutoff)
+                losses[index] = loss_of(scores)[stem, release]
+        values = self.criterion(losses)
+        with self.updating:
+            self.incumbent = min(self.incumbent, values.min(initial=np.inf))
+        close = self._hopeful(values)
+        if not close.any():
+            return np.empty((0, 5))
+        stem, release = stem[close], release[close]
+        days = locked.cumsum(axis=1)[stem, release - 1]
+        return _shortlist(np.column_stack((values[close], days, locks[stem], cycle_froms[stem], release)))
+
+    def _hopeful(self, values: np.ndarray) -> np.ndarray:
+        return (values <= self.threshold) & (values < np.inf)
+
+    def _decide(self, finalists: np.ndarray) -> Found | None:
+        """Score finalists accurately, until the next is further behind than the quick scorer has erred."""
+        best, error = Found(math.inf, self.stems.policy(0, 0, 0)), 0.0
+        for part in chunks(len(finalists), _FINALISTS_AT_ONCE):
+            if finalists[part.start, 0] >= best.value + 4 * error:
+                break
+            policies: list[FixedPolicy] = [
+                self.stems.policy(*dates) for dates in finalists[part, 2:].astype(int)
+            ]
+            quick, accurate = (
+                self.worlds.scores(policies, Limits(), accurate=each) for each in (False, True)
+            )
+            if not all(
+                [world.confirm(*pair) for world, *pair in zip(self.worlds, quick, accurate, strict=True)]
+            ):  # noqa: C419
+                return None
+            error = max(error, np.abs(self.criterion(loss_of(accurate)) - finalists[part, 0]).max())
+            if self.ceiling < math.inf:
+                accurate = self.worlds.scores(policies, self.stems.limits)
+            for value, policy in zip(self.criterion(loss_of(accurate)), policies, strict=True):
+                best = better(best, Found(float(value), policy))
+        return best
+
+
+def _shortlist(lines: np.ndarray) -> np.ndarray:
+    """Ties go to fewer locked days and then to earlier dates, whatever order the threads finish in."""
+    keys = (*lines.T[:0:-1], lines[:, 0].round(_TIE_DECIMALS))
+    return lines[np.lexsort(keys)[:_MOST_FINALISTS]]

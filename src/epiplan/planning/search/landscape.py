@@ -1,0 +1,135 @@
+"""The loss over the dates of a lockdown or cycle: its map and its local minima."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from epiplan.engine.scorer import loss_of
+from epiplan.planning.search.exhaustive import chunks, stems_per_chunk
+from epiplan.planning.search.stems import Stems
+from epiplan.planning.search.worlds import Worlds
+from epiplan.policy import Policy
+from epiplan.progress import in_parallel, track
+
+MOST_ALTERNATIVES = 8
+_NEAR_DAYS = 7
+# A cycle's loss ripples with the fortnight, so minima a few weeks apart in these dates are one plan.
+_SAME_CYCLE_DAYS = np.array([_NEAR_DAYS, 28, 28])
+_DAILY_MAP_DAYS = 1100
+_CYCLE_MAP_POINTS = 80
+_MOST_DESCENTS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class LossMap:
+    """The loss, [x, y], over two of a policy's values. It is infinite where there is no allowed policy."""
+
+    keys: tuple[str, str]
+    x: np.ndarray
+    y: np.ndarray
+    loss: np.ndarray
+
+
+def local_minima(loss: np.ndarray, reach: int) -> np.ndarray:
+    """The indices, best first, of the points that are lowest within `reach` along every axis."""
+    lowest = loss
+    for axis in range(loss.ndim):
+        padding = [(reach * (other == axis),) * 2 for other in range(loss.ndim)]
+        padded = np.pad(lowest, padding, constant_values=np.inf)
+        lowest = np.minimum.reduce(np.moveaxis(sliding_window_view(padded, 2 * reach + 1, axis), -1, 0))
+    minima = (loss == lowest) & (loss < np.inf)
+    return np.argwhere(minima)[loss[minima].argsort(kind="stable")]
+
+
+class Landscape:
+    def __init__(self, worlds: Worlds, stems: Stems) -> None:
+        (self.world,), self.stems, self.chunk_size = worlds, stems, stems_per_chunk(worlds)
+        last, first = stems.last, min(stems.limits.earliest_start, stems.last)
+        if stems.work_days:
+            self.stride = 7 * max(round(last / 7 / _CYCLE_MAP_POINTS), 1) if last > 100 else 1 + last // 30
+        else:
+            self.stride = -(-max(last, 1) // _DAILY_MAP_DAYS)
+        dates = np.union1d(np.arange(first, last, self.stride), [last])
+        self.axes = (dates, dates if stems.work_days else dates[-1:], dates)
+        self.loss = self._losses(*self.axes)
+
+    def loss_map(self) -> LossMap:
+        return LossMap(("lock", "release"), self.axes[0], self.axes[2], self.loss.min(axis=1))
+
+    def _losses(
+        self, locks: np.ndarray, cycle_froms: np.ndarray, releases: np.ndarray, fine: bool = False
+    ) -> np.ndarray:
+        """The loss at every [lock, cycle_from, release]."""
+        stems, ceiling = self.stems, self.stems.limits._ceiling
+        lock_index, start_index = np.nonzero(locks[:, None] <= cycle_froms)
+
+        def score(part: slice) -> np.ndarray:
+            lock, cycle_from = locks[lock_index[part]], cycle_froms[start_index[part]]
+            locked, days = stems.locked(lock, cycle_from), np.arange(stems.last + 1)
+            earliest = cycle_from if stems.work_days else lock
+            wanted = stems.allowed(locked) & np.isin(days, releases) & (days >= earliest[:, None])
+            if fine:
+                scores = self.world.accurate.releases(
+                    stems.calendars(locked), wanted, ceiling=(ceiling, ceiling)
+                )
+            else:
+                scores = self.world.releases(stems.calendars(locked), wanted, None, ceiling)
+            return loss_of(scores)[:, releases]
+
+        loss = np.full((len(locks), len(cycle_froms), len(releases)), np.inf)
+        parts = chunks(len(lock_index), self.chunk_size)
+        loss[lock_index, start_index] = np.vstack(list(in_parallel(score, parts, "Mapping the loss")))
+        return loss
+
+    def _descend(self, dates: np.ndarray, known: list[np.ndarray]) -> tuple[float, np.ndarray] | None:
+        """Move to the lowest point nearby until there is none lower, or the way leads to a known minimum."""
+        first, last = self.axes[0][0], self.stems.last
+        while not any(self._same(dates, other) for other in known):
+            axes = [np.arange(max(day - _NEAR_DAYS, first), min(day + _NEAR_DAYS, last) + 1) for day in dates]
+            axes[1] = axes[1] if self.stems.work_days else dates[1:2]
+            loss = self._losses(*axes, fine=not self.stems.work_days)
+            here = loss[tuple(dates - [axis[0] for axis in axes])]
+            if loss.min() >= here - 1e-12:
+                return (here, dates) if here < np.inf else None
+            dates = np.array(
+                [
+                    axis[index]
+                    for axis, index in zip(axes, np.unravel_index(loss.argmin(), loss.shape), strict=True)
+                ]
+            )
+        return None
+
+    def _same(self, dates: np.ndarray, other: np.ndarray) -> bool:
+        return bool((abs(dates - other) <= (_SAME_CYCLE_DAYS if self.stems.work_days else _NEAR_DAYS)).all())
+
+    def _dates(self, policy: Policy) -> np.ndarray:
+        values = policy.to_dict()
+        return np.array([values["lock"], values.get("cycle_from", self.stems.last), values["release"]])
+
+    def alternatives(self, best: Policy) -> list[Policy]:
+        """Local minima, lowest first, that differ from the best, from each other and from doing nothing."""
+        idle = self.loss[-1, -1, -1]
+        starts = [
+            np.array([axis[index] for axis, index in zip(self.axes, point, strict=True)])
+            for point in local_minima(
+                np.where(np.isclose(self.loss, idle, 1e-6, 1e-14), np.inf, self.loss),
+                max(_NEAR_DAYS // self.stride, 1),
+            )[:2000]
+        ]
+        known = [self._dates(best)] if self._dates(best)[2] else []
+        found: dict[Policy, float] = {}
+        distinct: list[np.ndarray] = []
+        for dates in starts:
+            if len(distinct) < _MOST_DESCENTS and not any(self._same(dates, other) for other in distinct):
+                distinct.append(dates)
+        for dates in track(distinct, "Finding alternatives", len(distinct)):
+            if len(found) == MOST_ALTERNATIVES and not self.stems.work_days and self.stride == 1:
+                break
+            if (minimum := self._descend(dates, known)) is None or np.isclose(minimum[0], idle, 1e-4, 1e-14):
+                continue
+            policy = self.stems.policy(*minimum[1])
+            if not any(self._same(self._dates(policy), other) for other in known):
+                found[policy] = minimum[0]
+            known += [minimum[1], self._dates(policy)]
+        return sorted(found, key=found.__getitem__)[:MOST_ALTERNATIVES]

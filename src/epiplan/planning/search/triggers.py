@@ -1,0 +1,66 @@
+"""Scoring every trigger on a grid of thresholds."""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from epiplan.engine.scorer import loss_of
+from epiplan.planning.families import Limits, TriggerGrid
+from epiplan.planning.search.criteria import Criterion
+from epiplan.planning.search.exhaustive import chunks
+from epiplan.planning.search.landscape import MOST_ALTERNATIVES, LossMap, local_minima
+from epiplan.planning.search.worlds import Worlds
+from epiplan.policy import Policy, Trigger
+
+_TRIGGERS_AT_ONCE = 1024
+
+
+def triggers_on(grid: TriggerGrid, work_days: int, limits: Limits, learning_days: int) -> list[Trigger]:
+    """The highest thresholds come first, so that a tie goes to the trigger that locks least."""
+    pairs = list(combinations_with_replacement(sorted(grid.thresholds or (), reverse=True), 2))
+    # A cycle teaches caution only if a long enough lockdown comes before it.
+    leads = sorted({0, learning_days}) if work_days else [0]
+    return [
+        grid._trigger(*pair, work_days=work_days, cycle_after_days=lead, earliest_start=limits.earliest_start)
+        for lead in leads
+        for pair in pairs
+    ]
+
+
+def trigger_scores(worlds: Worlds, triggers: list[Trigger], limits: Limits) -> np.ndarray:
+    parts = chunks(len(triggers), _TRIGGERS_AT_ONCE)
+    return np.concatenate([worlds.scores(triggers[part], limits) for part in parts], axis=1)
+
+
+class TriggerTable:
+    def __init__(
+        self, worlds: Worlds, criterion: Criterion, grid: TriggerGrid, work_days: int, limits: Limits
+    ) -> None:
+        learning_days = max(world.system.scenario.reproduction.learning_days for world in worlds)
+        self.triggers = triggers_on(grid, work_days, limits, learning_days)
+        self.values = criterion(loss_of(trigger_scores(worlds, self.triggers, limits)))
+        self.thresholds = np.array(grid.thresholds)
+        self._order = self.values.round(12).argsort(kind="stable")
+        self.best = self._order[0]
+
+    def _lowest(self) -> np.ndarray:
+        """The best trigger for each [lock_above, open_below], or -1."""
+        lowest = np.full((len(self.thresholds),) * 2, -1)
+        for index in self._order[::-1]:
+            trigger = self.triggers[index]
+            lowest[tuple(self.thresholds.searchsorted([trigger.lock_above, trigger.open_below]))] = index
+        return lowest
+
+    def loss_map(self) -> LossMap:
+        loss = np.append(self.values, np.inf)[self._lowest()]
+        return LossMap(("lock_above", "open_below"), self.thresholds, self.thresholds, loss)
+
+    def alternatives(self, best: Policy) -> list[Policy]:
+        """Local minima on the grid. Triggers with the same loss act alike, and count once."""
+        lowest, seen = self._lowest(), {round(self.values[self.best], 9)}
+        found: list[Policy] = []
+        for point in local_minima(self.loss_map().loss, reach=2):
+            if (value := round(self.values[lowest[tuple(point)]], 9)) not in seen:
+                seen.add(value)
+                found.append(self.triggers[lowest[tuple(point)]])
+        return found[:MOST_ALTERNATIVES]

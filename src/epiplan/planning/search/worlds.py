@@ -1,0 +1,107 @@
+"""The scenarios that a policy is judged in, each with a quick scorer and an accurate one."""
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+
+from epiplan.engine.branches import PEAK
+from epiplan.engine.kernel import FINE_STEPS, steps_per_day
+from epiplan.engine.paths import calendars_of
+from epiplan.engine.scorer import Scorer, loss_of
+from epiplan.errors import InputError, SolverError
+from epiplan.model import FlowSystem
+from epiplan.planning.families import Limits
+from epiplan.policy import Cycle, FixedPolicy, Policy
+from epiplan.progress import in_parallel
+
+# The quick scorer is trusted to within these shares of the loss and of the peak load. Its step is halved until its
+# errors, wherever they are checked, are under a quarter of them.
+LOSS_MARGIN, PEAK_MARGIN = 1e-3, 1e-2
+_MAX_HALVINGS = 6
+
+
+class World:
+    def __init__(self, system: FlowSystem) -> None:
+        self.system = system
+        self._use_steps(steps_per_day(system))
+        last = system.scenario.last_policy_day
+        samples = [Cycle(0, 0, 0, 0)] + [
+            Cycle(lock, min(lock + 21, release), release, work_days)
+            for lock in (0, 3, 10, 30, 90)
+            for release, work_days in ((min(lock + 30, last), 0), (last // 2, 0), (last, 6))
+            if lock < release
+        ]
+        calendars = calendars_of(system, samples)
+        while not self.confirm(self.quick.whole(calendars), self.accurate.whole(calendars)):
+            pass
+
+    def _use_steps(self, steps: int) -> None:
+        self.quick, self.accurate = Scorer(self.system, steps), Scorer(self.system, steps * FINE_STEPS)
+
+    def confirm(self, quick: np.ndarray, accurate: np.ndarray) -> bool:
+        """Whether two sets of scores agree as they must. If not, the step is halved."""
+        losses_agree = np.isclose(loss_of(quick), loss_of(accurate), LOSS_MARGIN / 4, 1e-14).all()
+        peaks = (np.maximum(scores[:, PEAK], 1) for scores in (quick, accurate))
+        if losses_agree and np.isclose(*peaks, PEAK_MARGIN / 4).all():
+            return True
+        if self.quick.steps >= steps_per_day(self.system) * 2**_MAX_HALVINGS:
+            raise SolverError(
+                f"The losses of '{self.system.scenario.name}' do not settle as the time step shrinks."
+            )
+        self._use_steps(self.quick.steps * 2)
+        return False
+
+    def releases(
+        self,
+        calendars: np.ndarray,
+        wanted: np.ndarray,
+        after: np.ndarray | None,
+        ceiling: float,
+        cutoff: float = np.inf,
+    ) -> np.ndarray:
+        """The quick scores, [calendar, release, 4], with accurate ones where only those can judge the ceiling."""
+        doubt = (ceiling * (1 - PEAK_MARGIN), ceiling * (1 + PEAK_MARGIN))
+        scores = self.quick.releases(calendars, wanted, after, cutoff, doubt)
+        if ceiling < np.inf:
+            loss = loss_of(scores)
+            if (close := (scores[..., PEAK] > doubt[0]) & (loss <= cutoff) & (loss < np.inf)).any():
+                scores[close] = self.accurate.releases(calendars, close, after, cutoff, (ceiling, ceiling))[
+                    close
+                ]
+        return scores
+
+
+class Worlds(list[World]):
+    def __init__(self, systems: Sequence[FlowSystem]) -> None:
+        first = systems[0].scenario
+        for other in (system.scenario for system in systems):
+            if other.first_weekday != first.first_weekday or list(other.groups) != list(first.groups):
+                raise InputError(
+                    f"'{first.name}' and '{other.name}' differ in their groups or in the weekday of day 0, so one "
+                    "calendar cannot serve both. Give them the same groups and start_date."
+                )
+        super().__init__(in_parallel(World, systems, "Preparing"))
+
+    def only(self, world: World) -> "Worlds":
+        alone = copy.copy(self)
+        alone[:] = [world]
+        return alone
+
+    @property
+    def longest(self) -> FlowSystem:
+        """The system whose policies can run longest, and so include those of all the others."""
+        return max((world.system for world in self), key=lambda system: system.scenario.last_policy_day)
+
+    def scores(self, policies: Sequence[Policy], limits: Limits, *, accurate: bool = True) -> np.ndarray:
+        """Scores, [world, policy, 4], of policies of one kind. The loss is infinite where one breaks a limit."""
+        shared = calendars_of(self.longest, policies) if isinstance(policies[0], FixedPolicy) else None
+
+        def score(world: World) -> np.ndarray:
+            calendars = calendars_of(world.system, policies) if shared is None else shared
+            scores = (world.accurate if accurate else world.quick).whole(calendars, (limits._ceiling,) * 2)
+            too_long = calendars.sum(axis=1).max(axis=1) > limits._most_days + 1e-6
+            scores[too_long | calendars[:, : limits.earliest_start].any(axis=(1, 2)), 0] = np.inf
+            return scores
+
+        return np.array(list(in_parallel(score, self, "Scoring")))
