@@ -43,7 +43,7 @@ def _distinct_texts(values: pd.Series | np.ndarray) -> tuple[np.ndarray, np.ndar
 
 def cell_text(cell: object) -> str:
     if isinstance(cell, str):
-        return str(cell).strip().strip("\ufeff\u200b\u200e\x1a")
+        return " ".join(cell.strip("\ufeff\u200b\u200e\x1a").split())
     if cell is None or cell is pd.NaT or cell is pd.NA:
         return ""
     if isinstance(cell, float | np.floating):

@@ -110,7 +110,7 @@ def _share_revisions(reported: np.ndarray, usual: np.ndarray, revised: np.ndarra
 
 def _report(intervals: pd.DataFrame, found: np.ndarray, what: str, verb: str, reading: Reading) -> None:
     if found.any():
-        largest = intervals.loc[intervals["deaths"][found].abs().idxmax()]
+        largest = intervals[found].sort_values("deaths", key=abs).iloc[-1]
         reading.warnings.append(
             f"Found {counted(found.sum(), what)}, the largest {largest['deaths']:,.0f} on "
             f"{largest['end']:%Y-%m-%d}. Each such day got its neighbours' median, and the difference was "

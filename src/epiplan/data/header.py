@@ -50,7 +50,7 @@ def unique_names(headings: list[str]) -> list[str]:
     seen: Counter[str] = Counter()
     names = []
     for place, heading in enumerate(headings, 1):
-        name = " ".join(heading.split()) or f"column {place}"
+        name = heading or f"column {place}"
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
     return names

@@ -20,7 +20,7 @@ _WITHHELD = re.compile(r"[<≤]=? ?\d+|\*+|x|\[c\]|suppressed", re.I)
 _DECORATION = re.compile(r"(?<=\d)( [bdepu]{1,2}|[*†]+| ?\[\w\])$|(?<=\d)[ '’](?=\d{3}(?!\d))|^'")
 _SPELLING = {
     mark: re.compile(
-        rf"[-+]?(\d+|[1-9]\d{{0,2}}(\{group}\d\d\d?)*\{group}\d{{3}})(\{mark}\d*)?(e[-+]?\d+)?", re.I
+        rf"[-+]?(\d+(\{mark}\d*)?([eE][-+]?\d+)?|[1-9]\d{{0,2}}(\{group}\d\d\d?)*\{group}\d{{3}}(\{mark}\d*)?)"
     )
     for mark, group in (".,", ",.")
 }

@@ -162,7 +162,7 @@ def _series(
         first_date=first.date(),
         last_date=last.date(),
         total=_plain(reported.iloc[-1] if cumulative else reported.sum()),
-        peak_date=new.idxmax().date(),
+        peak_date=new.index[new.argmax()].date(),
         peak_deaths=_plain(new.max()),
         corrections=int((new < 0).sum()),
         missing_days=missing_days,

@@ -6,8 +6,10 @@ import io
 import re
 import zipfile
 from collections import Counter
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -99,7 +101,7 @@ def _text_cells(path: Path, head: bytes, reading: Reading) -> pd.DataFrame:
         if "\0" in sample or re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[{\[]|%PDF)", sample):
             raise InputError(f"'{path.name}' is not a table. Give a CSV, TSV or Excel file, not compressed.")
         separator, width = _dialect(sample)
-        read = partial(
+        read: Callable[..., Any] = partial(
             pd.read_csv, path, sep=separator, header=None, names=range(width), index_col=False,
             na_filter=False, encoding=encoding, compression=None, skipinitialspace=separator != "\t",
         )  # fmt: skip

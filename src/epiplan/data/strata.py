@@ -55,11 +55,11 @@ def _dividing_columns(table: pd.DataFrame, dates: pd.Series) -> list[str]:
     keys = []
     for name in sorted(named + texts, key=breadth) + codes:
         values, known = pd.factorize(table[name])
-        finer, distinct = pd.factorize(groups * len(known) + values)
+        finer, split = pd.factorize(groups * len(known) + values)
         # A remark on one repeated row must not turn it into a part of its own.
-        if len(distinct) > count * (1 if name in named else 1.05):
+        if len(split) > count * (1 if name in named else 1.05):
             keys.append(name)
-            groups, count = finer, len(distinct)
+            groups, count = finer, len(split)
         if count == len(table):
             break
     return keys

@@ -48,7 +48,8 @@ DEATHS = Vocabulary(
     "elhunyt* halal* umrl* θανατ* смерт* умерл* померл* починал*"
 )
 NOT_A_COUNT = Vocabulary(
-    "per-1* per-m* per-cap* per-cent per-hundred per-thousand per-pop* rate* ratio* pct percent* % 100* million milj* smooth* avg average mean rolling moving last-7 "
+    "per-1* per-m* per-cap* per-cent per-hundred per-thousand per-pop* "
+    "rate* ratio* pct percent* % 100* million milj* smooth* avg average mean rolling moving last-7 "
     "last-14 last-7* excess expected taux tasa taxa tasso *inzidenz* incidence media moyenne cfr change "
     "ratedeath* 7-day* 7-tage*"
 )
@@ -58,8 +59,9 @@ OTHER_MEASURE = Vocabulary(
 CUMULATIVE = Vocabulary("cum cumul* ncumul* kum kumul* acum* accum* running to-date skumul*")
 RUNNING_OR_SUM = Vocabulary("total* tot totaal gesamt* insgesamt")
 NEW = Vocabulary(
-    "new daily weekly per-day per-week neu neue* nuev* nuov* nouveau* novo* nova* nieuw* nya nye incid increase diari* "
-    "giornalier* quotidien* taglich* today"
+    "new daily weekly per-day per-week "
+    "neu neue* nuev* nuov* nouveau* novo* nova* nieuw* nya nye incid increase diari* "
+    "giornalier* quotidien* taglich* *today"
 )
 VALUE = Vocabulary("value obs count n number valeur valor valore wert anzahl aantal antal nombre numero")
 DATE = Vocabulary(
@@ -112,7 +114,7 @@ def matching(wanted: str, known: Iterable[str]) -> list[str]:
     """The labels equal to `wanted`, or failing that, equal but for case, accents or leading zeros."""
     labels = list(known)
     if wanted in labels:
-        return [label for label in labels if label.casefold() == wanted.casefold()]
+        return [label for label in labels if fold(label) == fold(wanted)]
     plain = _plain(wanted)
     return [label for label in labels if _plain(label) == plain]
 
