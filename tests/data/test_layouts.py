@@ -1,5 +1,7 @@
 """One simulated wave, laid out as various publishers do. Each layout must give the wave back."""
 
+# ruff: noqa: E501 - a publisher's header reads best on one line
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,6 +105,13 @@ LAYOUTS = {
     ),
     "regions as columns": ("Datum;Bern;Zürich", rows("{d:%d.%m.%Y};{n2};{n}"), {"region": "zurich"}),
     "date in parts": ("year,month,day,deaths", rows("{d.year},{d.month},{d.day},{n}"), {}),
+    "two header rows": (",Cases,,Deaths,\ndate,A,B,A,B", rows("{t},{n2},{n2},{n},{half}"), {"region": "A"}),
+    "merged region cells": (
+        "state,date,deaths",
+        ["Ohio" + "\n".join(rows(",{t},{n2}")), "Utah" + "\n".join(rows(",{t},{n}"))],
+        {"region": "Utah"},
+    ),
+    "a footnote under dates as columns": ("area," + across(DAYS.date), ["Kent," + across(NEW), "Source: simulated"], {}),
     "no header": ("", rows("{t},{n}"), {}),
     "spaces": ("date  deaths", rows("{t}   {n}"), {}),
     "title and footnotes": (
@@ -133,6 +142,8 @@ def test_layout_gives_the_wave_back(read, layout):
         ("date,deaths", rows("{t},{n2}", "{t},{n}"), {}, "repeats", "last"),
         ("date,county,state,deaths", rows("{t},Lake,Ohio,{n}", "{t},Lake,Utah,{n2}"), {"region": "Lake"}, "where", "state=Ohio"),
         ("date,state,unit,deaths", rows("{t},A,number,{n}", "{t},A,index,{n2}"), {"region": "A"}, "where", "unit=number"),
+        ("date,time,deaths", rows("{t},09:00,{half}", "{t},18:00,{n}"), {}, "repeats", "last"),
+        ("date,zone,deaths", rows("{t},1,{n}", "{t},2,{n2}"), {}, "where", "zone=1"),
         ("date,cause,deaths", rows("{t},All causes,{n2}", "{t},Flu,{n}"), {}, "where", "cause=Flu"),
         ("date,age,deaths", rows("{t},60+,{n}", "{t},60-69,{half}"), {}, "where", "age=60+"),
         ("date,area,deaths", rows("{t},Wales,{n}", "{t},North,{half}", "{t},South,{rest}"), {"region": "all"}, "where", "area=Wales"),

@@ -13,7 +13,8 @@ from epiplan.errors import AmbiguousInputError, InputError
     [
         "2020-03-{}", "2020/3/{}", "202003{}", "{}/03/2020", "3/{}/20", "{}.03.20", "{}. 3. 2020",
         "2020-03-{}T23:30:00-05:00", "3/{}/2020 12:00:00 AM", "{}-Mar-20", "{}MAR2020", "March {}th, 2020",
-        "{}. März 2020", "{} de marzo de 2020", "{} maart 2020", "Sat {} Mar 2020", "2020年3月{}日", "X3.{}.20",
+        "{}. März 2020", "{} de marzo de 2020", "{} maart 2020", "Sat {} Mar 2020", "2020年3月{}日",
+        "X3.{}.20",
     ],
 )  # fmt: skip
 def test_date_spellings(read, spelling):
@@ -36,8 +37,21 @@ def test_day_or_month_first_is_asked(read):
 
 
 @pytest.mark.parametrize(
-    "cell", ["1234", "1234.0", "1234,00", "1,234", "1.234", "1 234", "1\u202f234", "1'234", "1.234,0", "1.234E+03", "1234*"]
-)  # fmt: skip
+    "cell",
+    [
+        "1234",
+        "1234.0",
+        "1234,00",
+        "1,234",
+        "1.234",
+        "1 234",
+        "1\u202f234",
+        "1'234",
+        "1.234,0",
+        "1.234E+03",
+        "1234*",
+    ],
+)
 def test_number_spellings(read, cell):
     assert read("date;new deaths", "2020-03-14;900", f"2020-03-15;{cell}").total == 2134
 
@@ -91,8 +105,18 @@ def test_bad_input_is_named(read, row, options, message):
 
 @pytest.mark.parametrize(
     "content",
-    [b"", b"\n\n", b",,\n,,\n", b"date,deaths\n", b"one\ntwo\n", b"<html>", b'{"a": 1}', b"PK\x03\x04broken", bytes(range(256))],
-)  # fmt: skip
+    [
+        b"",
+        b"\n\n",
+        b",,\n,,\n",
+        b"date,deaths\n",
+        b"one\ntwo\n",
+        b"<html>",
+        b'{"a": 1}',
+        b"PK\x03\x04broken",
+        bytes(range(256)),
+    ],
+)
 def test_what_is_no_table_of_deaths_is_refused(tmp_path, content):
     (tmp_path / "file").write_bytes(content)
     with pytest.raises(InputError):
@@ -109,3 +133,24 @@ def test_folders_absent_and_oversized_files_are_refused(tmp_path):
     ):
         with pytest.raises(InputError, match=message):
             read_deaths(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("saved_as", "heading", "region"),
+    [("cp1250", "zgony", "śląskie"), ("cp1250", "úmrtí", "Plzeňský kraj"), ("cp1251", "умерло", "Москва")],
+)
+def test_a_code_page_can_be_named(read, saved_as, heading, region):
+    lines = [f"date,region,{heading}", f"2020-03-14,{region},4", "2020-03-14,other,9"]
+    assert read(*lines, saved_as=saved_as, encoding=saved_as, region=region, kind="daily").total == 4
+
+
+@pytest.mark.parametrize("cell", ["<5", "*", "-999"])
+def test_a_withheld_count_is_missing_and_reported(read, cell):
+    series = read("date,new deaths", "2020-03-14,7", f"2020-03-15,{cell}", "2020-03-16,8")
+    assert (series.total, series.missing_days) == (15, 1)
+    assert "withheld" in series.warnings[0]
+
+
+def test_a_download_cut_short_is_reported(tmp_path):
+    (tmp_path / "cut.csv").write_text("date,new deaths,cases\n2020-03-14,70,900\n2020-03-15,8")
+    assert "stops short" in read_deaths(tmp_path / "cut.csv").warnings[0]

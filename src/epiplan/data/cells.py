@@ -37,8 +37,9 @@ def as_text(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _distinct_texts(values: pd.Series | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    codes, cells = pd.factorize(values, use_na_sentinel=False)
-    return codes, np.array([intern(cell_text(cell)) for cell in cells.tolist()], dtype=object)
+    codes, cells = pd.factorize(values)
+    # A missing value has the code -1, which picks the blank at the end.
+    return codes, np.array([*(intern(cell_text(cell)) for cell in cells.tolist()), ""], dtype=object)
 
 
 def cell_text(cell: object) -> str:

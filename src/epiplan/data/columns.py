@@ -33,6 +33,7 @@ def region_columns(table: pd.DataFrame, region: str) -> list[str]:
             for name in table.columns
             if words.DEATHS.within(name) and _without(name, *measures).replace(" ", "") == wanted
         ]
+    named += [f"{name} (2)" for name in named if f"{name} (2)" in table.columns]
     return count_columns(table[named])
 
 
@@ -55,7 +56,10 @@ def find_deaths_columns(table: pd.DataFrame, date_column: str, reading: Reading)
     ]
     if len(measures) != 1 or words.OTHER_MEASURE.within(measures[0]) or words.NOT_A_COUNT.within(measures[0]):
         raise unclear("No heading says that its column counts deaths.", "column", counts)
-    reading.notes.append(f"Assumed that {measures[0]!r}, the only column of counts, holds deaths.")
+    plain = words.VALUE.within(measures[0]) or measures[0].startswith("column ")
+    (reading.notes if plain else reading.warnings).append(
+        f"Assumed that {measures[0]!r}, the only column of counts, holds deaths."
+    )
     return measures
 
 
@@ -64,7 +68,7 @@ def among_deaths(deaths: list[str], counts: list[str]) -> str:
     running = (words.CUMULATIVE, words.RUNNING_OR_SUM)
     if len(deaths) == 1:
         return deaths[0]
-    if len(deaths) == 2 and len({_without(name, words.NEW, *running) for name in deaths}) == 1:
+    if len(deaths) == 2 and len({_without(name, words.NEW, *running, *_CALENDAR) for name in deaths}) == 1:
         new = [name for name in deaths if words.NEW.within(name) and not words.CUMULATIVE.within(name)]
         new = new or [name for name in deaths if not any(each.within(name) for each in running)]
         if len(new) == 1:

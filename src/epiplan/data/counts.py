@@ -55,7 +55,10 @@ def _account_for_undated(
     if undated.any():
         kept = cells.where(numeric, "")[undated]
         deaths = sum(np.nansum(parse_counts(kept[name], reading)) for name in columns)
-        reading.warnings.append(f"Left out {counted(deaths, 'death')} with no date ({listing(names, 3)}).")
+        if deaths:
+            reading.warnings.append(
+                f"Left out {counted(deaths, 'death')} with no date ({listing(names, 3)})."
+            )
     if skipped := int((~undated).sum()):
         reading.notes.append(
             f"Skipped {counted(skipped, 'line')} without a date: totals, footnotes or blanks."

@@ -24,6 +24,7 @@ def with_header(cells: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     else:
         names, table = rows[header], cells.iloc[header + 1 :].reset_index(drop=True)
         if header:
+            names = _under_groups(names, rows[header - 1])
             reading.notes.append(f"Skipped {counted(header, 'line')} above the header.")
         _refuse_spilled_cells(table, names)
     if table.empty:
@@ -44,6 +45,18 @@ def _split_dimensions(table: pd.DataFrame) -> pd.DataFrame:
     names = packed[1].split(",")
     labels = table.iloc[:, 0].str.split(",", expand=True).reindex(columns=range(len(names))).fillna("")
     return pd.concat([labels.set_axis(names, axis=1), table.iloc[:, 1:]], axis=1)
+
+
+def _under_groups(names: list[str], above: list[str]) -> list[str]:
+    """Headings that repeat are told apart by the merged cells above them, as in Cases and Deaths."""
+    repeated = {name for name, count in Counter(names).items() if name and count > 1 and not is_date(name)}
+    if sum(map(bool, above)) < 2:
+        return names
+    groups = pd.Series([cell or None for cell in above]).ffill().fillna("")
+    return [
+        f"{group} {name}".strip() if name in repeated else name
+        for group, name in zip(groups, names, strict=True)
+    ]
 
 
 def unique_names(headings: list[str]) -> list[str]:

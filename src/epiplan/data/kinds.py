@@ -39,24 +39,33 @@ def gaps_in_days(dates: pd.Index) -> np.ndarray:
 
 
 def _shape(values: np.ndarray) -> str:
-    """'running' or 'fluctuating' where the numbers alone leave no doubt, or else 'rising' or 'unclear'."""
+    """'running' or 'fluctuating' where the numbers leave no doubt; else 'rising', 'zero' or 'unclear'."""
+    if not values.any():
+        return "zero"
     steps = np.diff(values)
     rises, falls = steps[steps > 0], -steps[steps < 0]
     share_falling = len(falls) / max(len(rises) + len(falls), 1)
-    if (
-        len(falls) > 1
-        and falls.sum() >= 0.25 * rises.sum()
-        and (share_falling >= 0.25 or values[-1] < values.max() / 2)
-    ):
+    dips = len(falls) > 1 and share_falling >= 0.25 and falls.sum() >= 0.1 * rises.sum()
+    # A single large fall may be a running total that was reset or mistyped.
+    subsides = values[-3:].max() < values.max() / 2 and (len(falls) > 1 or values.max() < 5)
+    if dips or subsides:
         return "fluctuating"
-    if not len(rises) or share_falling > 0.2 or values[-1] < 0.8 * values.max():
+    if not len(rises) or share_falling > 0.15 or values[-1] < 0.8 * values.max():
         return "unclear"
-    # Daily deaths also rise for weeks on end, but not for months, and never level off without a dip.
-    length, slowing = np.count_nonzero(values), steps[-7:].mean() < 0.5 * steps.max()
-    long_rise = share_falling <= 0.15 and length >= (60 if slowing else 120)
-    if long_rise or (slowing and length >= 28 and falls.sum() <= 0.01 * rises.sum()):
+    length = np.count_nonzero(values)
+    long_enough = length >= (28 if falls.sum() <= 0.02 * rises.sum() else 60)
+    if length >= 120 or (long_enough and _creeps_up(values)):
         return "running"
     return "rising" if length >= 7 and not len(falls) else "unclear"
+
+
+def _creeps_up(values: np.ndarray) -> bool:
+    """Daily deaths also rise for weeks, but noise makes them dip once their growth is slow."""
+    steps = np.diff(values)
+    slow = steps[steps < 0.1 * values[1:]]
+    uneven = np.mean(np.diff(steps) < -2) > 0.1  # a model's smooth curve is no evidence
+    levelled = steps[-7:].mean() < 0.5 * steps.max()
+    return len(slow) >= 14 and np.mean(slow < 0) <= 0.15 and bool(uneven or levelled)
 
 
 def _is_cumulative(headings: list[str], shape: str) -> tuple[bool | None, str]:
@@ -70,6 +79,8 @@ def _is_cumulative(headings: list[str], shape: str) -> tuple[bool | None, str]:
         return None if shape == "running" else False, "the heading"
     if shape == "fluctuating":
         return False, "how they rise and fall"
+    if shape == "zero":
+        return False, "nothing, as all are zero"
     if shape == "running":
         return True, "how they keep rising"
     if shape == "rising" and all(map(words.RUNNING_OR_SUM.within, headings)):

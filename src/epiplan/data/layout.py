@@ -31,6 +31,7 @@ def stack_dates(table: pd.DataFrame, headings: list[str], reading: Reading) -> p
     """One row for each row and date of a table with dates as columns. The last two are date and deaths."""
     reading.notes.append(f"Took the dates from the headings of {counted(len(headings), 'column')}.")
     labels = [name for name in table.columns if not _dates_counts(name)]
+    table = table[(table[headings].to_numpy() != "").any(axis=1)]  # footnotes are no regions
     if len(table) * len(headings) > MAX_STACKED_CELLS:
         raise InputError(
             f"Over {MAX_STACKED_CELLS:,} counts are too many to add up. Give --region or --where."
@@ -39,6 +40,17 @@ def stack_dates(table: pd.DataFrame, headings: list[str], reading: Reading) -> p
     stacked["(date)"] = pd.Categorical(headings)[np.tile(np.arange(len(headings)), len(table))]
     stacked["(deaths)"] = pd.Categorical(table[headings].to_numpy().ravel())
     return stacked
+
+
+def fill_merged_labels(table: pd.DataFrame, date_column: str, reading: Reading) -> pd.DataFrame:
+    """Repeat a region that is written only on the first row of its block, as merged cells leave it."""
+    for name in table.columns.drop(date_column):
+        if words.place_level(name) is not None and table[name].iloc[0]:
+            written = table[name] != ""
+            if written.mean() < 0.25 and table[name][written].is_unique:
+                table = table.assign(**{name: table[name].where(written).ffill()})
+                reading.notes.append(f"Took each blank in column {name!r} to repeat the label above it.")
+    return table
 
 
 def find_date_column(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str]:

@@ -15,7 +15,7 @@ MAX_DEATHS = 1e10
 _BLANK = re.compile(
     r"|[-–—.:?…]+|#?n[/.]?[ad]\.?|nan|null|none|<na>|nil|missing|unknown|\\n|\[[xz]\]|: \w", re.I
 )
-_WITHHELD = re.compile(r"[<≤]=? ?\d+|\*+|x|\[c\]|suppressed", re.I)
+_WITHHELD = re.compile(r"[<≤]=? ?\d+|\*+|x|\[c\]|suppressed|-9999?(\.0+)?", re.I)
 # Letters after a space are Eurostat's flags, such as p for provisional.
 _DECORATION = re.compile(r"(?<=\d)( [bdepu]{1,2}|[*†]+| ?\[\w\])$|(?<=\d)[ '’](?=\d{3}(?!\d))|^'")
 _SPELLING = {
@@ -56,7 +56,7 @@ def parse_counts(column: pd.Series, reading: Reading) -> np.ndarray:
     if withheld := [cell for cell in cells if _WITHHELD.fullmatch(cell)]:
         reading.warnings.append(
             f"Took {counted(column.isin(withheld).sum(), 'withheld count')} ({listing(withheld, 3)}) as "
-            "missing, so the total is too low."
+            "missing, so the total may be too low."
         )
     return np.array([counts.get(cell, math.nan) for cell in cells], dtype=float)[codes]
 

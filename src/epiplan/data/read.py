@@ -102,7 +102,7 @@ def _select(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str, l
         return table, table.columns[-2], [table.columns[-1]], headings
     table, date_column = layout.find_date_column(table, reading)
     all_dates = list(table[date_column].unique())
-    table = _wanted_rows(table, reading)
+    table = _wanted_rows(layout.fill_merged_labels(table, date_column, reading), reading)
     deaths_columns = columns.find_deaths_columns(table, date_column, reading)
     reading.notes.append(f"Took the deaths from {' + '.join(map(repr, deaths_columns))}.")
     return table, date_column, deaths_columns, all_dates
@@ -162,7 +162,7 @@ def _series(
         first_date=first.date(),
         last_date=last.date(),
         total=_plain(reported.iloc[-1] if cumulative else reported.sum()),
-        peak_date=new.index[new.argmax()].date(),
+        peak_date=new.index[int(new.argmax())].date(),
         peak_deaths=_plain(new.max()),
         corrections=int((new < 0).sum()),
         missing_days=missing_days,

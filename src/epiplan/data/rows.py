@@ -57,7 +57,8 @@ def region_rows(table: pd.DataFrame, region: str, reading: Reading) -> pd.DataFr
 
 
 def unknown_region(table: pd.DataFrame, region: str) -> AmbiguousInputError:
-    places = _place_columns(table)
+    places = [name for name in _place_columns(table) if table[name].ne("").any()]
+    places = [name for name in places if not words.CODE.within(name)] or places
     known = list(dict.fromkeys(label for name in places[:3] for label in labels(table[name]) if label))
     known = known or count_columns(table[[name for name in table.columns if not is_date(name)]])
     return AmbiguousInputError(

@@ -101,6 +101,7 @@ def _text_cells(path: Path, head: bytes, reading: Reading) -> pd.DataFrame:
         if "\0" in sample or re.match(r"\s*(<[!?a-zA-Z]|\{|\[\s*[{\[]|%PDF)", sample):
             raise InputError(f"'{path.name}' is not a table. Give a CSV, TSV or Excel file, not compressed.")
         separator, width = _dialect(sample)
+        _warn_if_cut_short(path, separator, reading)
         read: Callable[..., Any] = partial(
             pd.read_csv, path, sep=separator, header=None, names=range(width), index_col=False,
             na_filter=False, encoding=encoding, compression=None, skipinitialspace=separator != "\t",
@@ -115,6 +116,14 @@ def _text_cells(path: Path, head: bytes, reading: Reading) -> pd.DataFrame:
     except (pd.errors.ParserError, pd.errors.EmptyDataError, csv.Error) as error:
         reason = str(error).split("error: ")[-1].strip()
         raise InputError(f"'{path.name}' is not a regular table ({reason}). Check its quotes.") from None
+
+
+def _warn_if_cut_short(path: Path, separator: str, reading: Reading) -> None:
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - _SAMPLE_BYTES, 0))
+        *whole, last = file.read().decode("latin-1").rsplit("\n", 2)
+    if whole and last[-1:].isdigit() and 0 < last.count(separator) < whole[-1].count(separator):
+        reading.warnings.append("The last line stops short. Check that the file was downloaded in full.")
 
 
 def _unmarked_encoding(path: Path, head: bytes, reading: Reading) -> str:

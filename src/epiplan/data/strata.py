@@ -15,6 +15,7 @@ from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
 from epiplan.errors import AmbiguousInputError
 
 MAX_STRATUM_DAYS = 50_000_000
+_CLOCK = re.compile(r"(\d\d?:\d\d.*)?")  # two reports on one day are revisions, not parts
 _TOTAL_CODES = ("", "0", "00", "T", "99")
 # A total may exceed its parts by the deaths of unknown sex or age.
 _TOTAL_TOLERANCE = 0.1
@@ -51,7 +52,12 @@ def _dividing_columns(table: pd.DataFrame, dates: pd.Series) -> list[str]:
     # A column with far more values than a date has rows is a remark or a measurement.
     others = [name for name in table.columns if name not in named and table[name].nunique() <= 2 * busiest]
     texts = [name for name in others if not is_numeric(table[name]) or holds_dates(table[name])]
-    codes = [name for name in others if name not in texts and table[name].nunique() <= busiest]
+    texts = [name for name in texts if not all(map(_CLOCK.fullmatch, table[name].unique()))]
+    codes = [
+        name
+        for name in others
+        if name not in texts and is_numeric(table[name]) and table[name].nunique() <= busiest
+    ]
     keys = []
     for name in sorted(named + texts, key=breadth) + codes:
         values, known = pd.factorize(table[name])
@@ -120,7 +126,7 @@ def _require_parts(table: pd.DataFrame, keys: list[str], place: int, reading: Re
     known, level = labels(table[name]), words.place_level(name)
     if _is_stratum(table[name]):
         return
-    if place > 0 or reading.region is not None:
+    if place > 0 or reading.region is not None or (not is_label(name) and is_numeric(table[name])):
         if not is_label(name) and not (place == 0 and reading.region == ALL_REGIONS):
             raise _which(
                 table, name, f"A date has a row for each {name!r}, and they may not add up ('*' adds them)."

@@ -42,16 +42,15 @@ class Vocabulary:
 
 
 DEATHS = Vocabulary(
-    "*death* dead died deceased fatalities killed deces dc dchosp decede* deced* decess* mort morts morti "
+    "*death* dead died deceased fatal* killed deces dc dchosp decede* deced* decess* mort morts morti "
     "morte mortes mortos muert* fallec* defunc* obito* *todesf* tote *verstorben* gestorben* *sterbef* "
     "overled* overlijd* sterfgeval* doden avlid* dode doda dodsfal* kuol* zgon* umrti* zemrel* decese "
     "elhunyt* halal* umrl* θανατ* смерт* умерл* померл* починал*"
 )
 NOT_A_COUNT = Vocabulary(
-    "per-1* per-m* per-cap* per-cent per-hundred per-thousand per-pop* "
-    "rate* ratio* pct percent* % 100* million milj* smooth* avg average mean rolling moving last-7 "
-    "last-14 last-7* excess expected taux tasa taxa tasso *inzidenz* incidence media moyenne cfr change "
-    "ratedeath* 7-day* 7-tage*"
+    "per-1* per-m* per-cap* per-cent per-hundred per-thousand per-pop* rate* ratio* pct percent* % 100* "
+    "million milj* smooth* avg average mean rolling moving last-7 last-14 7-day* 7-tage* excess expected "
+    "case-fatality cfr taux tasa taxa tasso *inzidenz* incidence media moyenne change"
 )
 OTHER_MEASURE = Vocabulary(
     "*cases case casos casi cas falle fall confirmed positiv* test* hosp* icu recovered vaccin* admission*"
@@ -59,9 +58,8 @@ OTHER_MEASURE = Vocabulary(
 CUMULATIVE = Vocabulary("cum cumul* ncumul* kum kumul* acum* accum* running to-date skumul*")
 RUNNING_OR_SUM = Vocabulary("total* tot totaal gesamt* insgesamt")
 NEW = Vocabulary(
-    "new daily weekly per-day per-week "
-    "neu neue* nuev* nuov* nouveau* novo* nova* nieuw* nya nye incid increase diari* "
-    "giornalier* quotidien* taglich* *today"
+    "new daily weekly per-day per-week *today increase incid neu neue* nuev* nuov* nouveau* novo* nova* "
+    "nieuw* nya nye diari* giornalier* quotidien* taglich*"
 )
 VALUE = Vocabulary("value obs count n number valeur valor valore wert anzahl aantal antal nombre numero")
 DATE = Vocabulary(
