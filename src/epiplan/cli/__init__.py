@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import epiplan
-from epiplan.cli import scenarios
+from epiplan.cli import estimates, scenarios
 from epiplan.errors import EpiplanError, InputError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app = typer.Typer(
 
 _COMMANDS = {
     "Scenarios": (scenarios.init,),
+    "Estimates from deaths": (estimates.data, estimates.growth, estimates.fit, estimates.rt),
 }
 for panel, commands in _COMMANDS.items():
     for command in commands:

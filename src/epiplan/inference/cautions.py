@@ -1,0 +1,125 @@
+"""What a reader must know before relying on a fit."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from epiplan.inference.course import Course
+from epiplan.inference.epidemic import LOWEST_R, SHORTEST_PHASE_DAYS, Epidemic, split
+from epiplan.inference.least_squares import NEAR_CORRELATION, Estimate
+from epiplan.inference.result import Phase
+from epiplan.model import Row
+from epiplan.scenario import Scenario
+
+_POOR_CORRELATION = 0.95
+_LOOSE = 0.2  # a range of R wider than this share of it, or of 1
+_MOST_INFECTED = 0.7
+_MUCH_OVERFLOW = 0.05
+
+
+def about_fatality(course: Course, infected_share: float, overflow_share: float) -> Iterator[str]:
+    if infected_share > _MOST_INFECTED:
+        yield (
+            f"The assumed fatality rate of {course.fatality_rate:.2%} can barely produce the deaths seen: "
+            f"{infected_share:.0%} of people must have been infected, so R depends heavily on it. Check the "
+            "population and the shares under [clinical]."
+        )
+    if overflow_share > _MUCH_OVERFLOW:
+        yield (
+            f"In this model {overflow_share:.0%} of the deaths come from hospitals overflowing, which lifts the "
+            f"fatality rate above the assumed {course.fatality_rate:.2%}. R and the share infected then rest on "
+            "the base's capacity: give this place's own, as with --set clinical.icu_beds=N."
+        )
+
+
+def about_curve(epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
+    window, system, course = epidemic.window, epidemic.system, epidemic.course
+    daily, state = epidemic.run(estimate.parameters[None], window.days)
+    if (correlation := window.correlation(daily)[0]) < _POOR_CORRELATION:
+        yield (
+            f"The fit is poor: its correlation is {correlation:.3f}. Try more phases, a shorter window or "
+            "another base."
+        )
+    overflow = state[Row.OVERFLOW_DEATHS, 0] / state[system.dead].sum()
+    yield from about_fatality(course, 1 - state[list(system.susceptible)].sum(), overflow)
+    recent = window.last_days >= window.days - 14
+    seen, mean = window.counts[recent].sum(), (window.summing @ daily)[recent, 0]
+    if abs(seen - mean.sum()) > max(0.25 * seen, 3 * np.sqrt(max(seen, mean.sum()))):
+        yield (
+            f"The fit misses the end of the data: {mean.sum():,.0f} deaths in the last two weeks, against "
+            f"{seen:,.0f} reported. A forecast or plan starts from there. Add a phase, or use --method bayes, "
+            "which gives small counts their weight."
+        )
+
+
+def about_phases(epidemic: Epidemic, estimate: Estimate, phases: Sequence[Phase]) -> Iterator[str]:
+    switches = split(estimate.parameters)[2]
+    loose = [
+        f"in phase {number} from {phase.near_low:.2f} to {phase.near_high:.2f}"
+        for number, phase in enumerate(phases, 1)
+        if phase.near_high - phase.near_low > _LOOSE * max(phase.reproduction, 1)
+    ]
+    if loose:
+        yield (
+            f"The data pin R only loosely. The correlation comes within {NEAR_CORRELATION} of its best with any R "
+            f"{', or '.join(loose)}."
+        )
+    for number, phase in enumerate(phases, 1):
+        if not 1.01 * LOWEST_R < phase.reproduction < 0.99 * epidemic.highest_r:
+            yield (
+                f"In phase {number}, R is at the limit of the search, {phase.reproduction:.2f}: deaths move "
+                "faster there than this model allows. Do not take it as an estimate."
+            )
+    if (np.diff(switches) < SHORTEST_PHASE_DAYS + 0.01).any():
+        yield f"A phase lasts only {SHORTEST_PHASE_DAYS} days, the least allowed. Try fewer phases."
+    if len(switches) and epidemic.window.days - switches[-1] < epidemic.course.delay_days:
+        yield (
+            "The last phase is shorter than the delay from infection to death, so few deaths speak to its R. "
+            "If the last reports are incomplete, leave them out with --drop-last."
+        )
+
+
+def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[str]:
+    given = scenario.reproduction
+    for role, change in (("lockdown", "falls"), ("open", "rises again")):
+        if f"reproduction.{role}" not in fitted_keys:
+            yield (
+                f"R never {change} in these data, so they do not tell reproduction.{role}. It stays at the "
+                f"assumed {getattr(given, role):g}."
+            )
+    if given.lockdown >= given.open:
+        yield "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both."
+    elif "reproduction.open" in fitted_keys and given.open < 1:
+        yield (
+            f"reproduction.open is {given.open:.2f}, so a plan will see the epidemic fade with no lockdown. If "
+            "restrictions were still in force in that phase, set a higher value before you plan."
+        )
+
+
+def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
+    course, last_date = epidemic.course, epidemic.window.dates[-1].date()
+    yield (
+        f"The base assumes that {course.fatality_rate:.2%} of the infected die while hospitals cope, "
+        f"{course.delay_days:.0f} days after infection on average. The intervals take both as known. The last "
+        f"{course.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is assumed to go on."
+    )
+    if (dependence := estimate.noise.dependence) > 1:
+        yield (
+            "The residuals run above and below the curve for longer than chance allows, so the intervals "
+            f"were widened about {dependence**0.5:.1f} times."
+        )
+    if epidemic.immune_share > 0.001:
+        yield f"Deaths before the window imply that {epidemic.immune_share:.1%} of people were already immune."
+    if base.start_date:
+        yield f"Day 0 is now {last_date}. The base's vaccine and changes keep their dates, and its horizon its length."
+    else:
+        days = "The vaccine's day, the days of the changes" if base.changes else "The vaccine's day"
+        yield f"Day 0 is now {last_date}. {days} and the horizon are assumed, and count from it."
+    if base.state or base.draws:
+        yield "The base's own [state] and [draws] played no part, and are replaced."
+    if base.behaviour.strength:
+        yield "Each R is before people's response to deaths, which [behaviour] adds."
+    if base.transmission.elimination:
+        yield "Elimination was off during the fit."
+    if base.reproduction.lockdown_acts_by != "reproduction":
+        yield f"Lockdowns act by {base.reproduction.lockdown_acts_by}, so a plan will not use reproduction.lockdown."

@@ -1,0 +1,83 @@
+"""Several models fitted to one series."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from epiplan.data import read_deaths
+from epiplan.errors import InputError
+from epiplan.inference.fitting import fit
+from epiplan.inference.inputs import Bases, DeathsLike, files_behind, named
+from epiplan.inference.least_squares import NEAR_CORRELATION
+from epiplan.inference.result import Fit
+from epiplan.inference.window import DateLike
+from epiplan.progress import track
+
+_COLUMNS = ("correlation", "rms_error", "fatality_rate", "infected_share", "effective_reproduction")
+
+
+@dataclass(frozen=True, eq=False)
+class FitComparison:
+    """`fits` are by the names of their bases. Each has as many parameters, so their errors compare directly."""
+
+    fits: dict[str, Fit]
+
+    @property
+    def closest(self) -> str:
+        """The base with the least error."""
+        return min(self.fits, key=lambda name: self.fits[name].rms_error)
+
+    @property
+    def as_close(self) -> tuple[str, ...]:
+        """The other bases whose correlation is within 0.001 of the closest one's."""
+        least = self.fits[self.closest].correlation - NEAR_CORRELATION
+        return tuple(
+            name for name, each in self.fits.items() if name != self.closest and each.correlation >= least
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each base."""
+        return pd.DataFrame(
+            {"base": name}
+            | {column: getattr(each, column) for column in _COLUMNS}
+            | {f"reproduction_{number}": phase.reproduction for number, phase in enumerate(each.phases, 1)}
+            for name, each in self.fits.items()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        fits = [{"base": name, **each.to_dict()} for name, each in self.fits.items()]
+        return {"closest": self.closest, "as_close": list(self.as_close), "fits": fits}
+
+
+def compare_fits(
+    deaths: DeathsLike,
+    *,
+    population: int,
+    bases: Bases,
+    phases: int = 3,
+    start: DateLike | None = None,
+    until: DateLike | None = None,
+    method: str = "least-squares",
+    seed: int = 0,
+    **reading: Any,
+) -> FitComparison:
+    """`fit` with each of `bases`: a list of scenarios, or a dict that names them."""
+    if len(scenarios := named(bases)) < 2:
+        raise InputError("A comparison needs at least two bases. Add one, or use fit.")
+    series = read_deaths(deaths, **reading)
+    shared: dict[str, Any] = {
+        "phases": phases,
+        "start": start,
+        "until": until,
+        "method": method,
+        "seed": seed,
+    }
+    return FitComparison(
+        {
+            name: replace(
+                fit(series, population=population, base=base, **shared), _inputs=files_behind(deaths, base)
+            )
+            for name, base in track(scenarios.items(), "Fitting each model", len(scenarios))
+        }
+    )

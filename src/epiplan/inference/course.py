@@ -1,0 +1,117 @@
+"""What a scenario says becomes of the infected: how many die, and how long after."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiplan.data import DeathSeries
+from epiplan.engine.kernel import day_kernel, new_state
+from epiplan.engine.paths import fine_steps
+from epiplan.errors import InputError
+from epiplan.model import Column, FlowSystem, Row, flow_system
+from epiplan.model.system import Contagion
+from epiplan.scenario import Scenario
+from epiplan.theory import Stages
+
+_COHORT = 1e-15  # so small a share that it strains no hospital
+_LONGEST_DAYS = 1500
+_TAIL = 1e-5
+
+
+def unmanaged(scenario: Scenario, reproduction: float = 1.0) -> FlowSystem:
+    """The scenario's disease and hospitals on one day with one R: no policy, vaccine, change or given state."""
+    values: dict[str, Any] = scenario.to_dict()
+    for key in ("state", "draws", "changes", "start_date"):
+        values.pop(key, None)
+    values["transmission"]["elimination"] = False
+    values["transmission"]["seed_share"] = scenario.transmission.seed_share or 1e-4
+    values["reproduction"] = dict.fromkeys(("initial", "lockdown", "open"), reproduction) | {
+        "learning_days": 0
+    }
+    return flow_system(Scenario.from_dict(values | {"horizon_days": 1, "vaccine": {"day": 1}}))
+
+
+def stages_of(scenario: Scenario) -> Stages:
+    if scenario.model:
+        raise InputError(
+            f"'{scenario.name}' has a model of its own, and this estimate needs latent and infectious periods. "
+            "Use a base without [model], or use fit."
+        )
+    periods = {"latent_days", "latent_stages", "infectious_days", "infectious_stages"}
+    return Stages(**scenario.transmission.model_dump(include=periods))
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    system: FlowSystem
+    fatality_rate: float  # while hospitals cope
+    delay: np.ndarray  # [days]: the share of one day's fatal infections that end so many days later
+    ending: np.ndarray  # [row]: where the infected are in the end
+
+    @property
+    def delay_days(self) -> float:
+        return float(self.delay @ np.arange(len(self.delay)))
+
+    @property
+    def immunity_wanes(self) -> bool:
+        return bool(self.ending[list(self.system.susceptible)].sum() > 0.01)
+
+    def without_overflow(self, daily: np.ndarray) -> np.ndarray:
+        """The daily deaths that there would have been with care for everyone."""
+        scenario: Any = self.system.scenario
+        clinical, capacity = scenario.clinical, self.system.values[0, Column.CAPACITY] * scenario.population
+        if not self.system.structure.overflows:
+            return daily
+        if clinical.track == "direct":
+            at_capacity = capacity * self.fatality_rate / scenario.transmission.infectious_days
+            kept = self.fatality_rate / (self.fatality_rate + clinical.overflow_fatality_share)
+            return np.minimum(daily, np.maximum(at_capacity, daily * kept))
+        at_capacity = capacity * clinical.icu_death_share / clinical.icu_days
+        kept = clinical.icu_death_share / max(clinical.icu_death_share + clinical.overflow_death_share, 1e-12)
+        return np.minimum(daily, at_capacity + (daily - at_capacity) * kept)
+
+    def share_infected(self, deaths_without_overflow: Any) -> Any:
+        return deaths_without_overflow / (self.fatality_rate * self.system.scenario.population)
+
+    def share_behind(self, series: DeathSeries, date: pd.Timestamp) -> float:
+        """The share of people infected that the deaths before a date imply."""
+        daily = series.daily().interpolate()
+        level = daily.rolling(7, center=True, min_periods=1).mean().clip(lower=1e-9)
+        unstrained = daily * self.without_overflow(level.to_numpy()) / level
+        return float(self.share_infected(series.deaths_before + unstrained[daily.index < date].sum()))
+
+    def too_many_deaths(self, share: float) -> str:
+        scenario = self.system.scenario
+        return (
+            f"The fatality rate that '{scenario.name}' assumes, {self.fatality_rate:.2%}, cannot produce the "
+            f"deaths seen: {share:.0%} of {scenario.population:,} people would have had to be infected. "
+            "Check the population, or raise the shares under [clinical]."
+        )
+
+
+def course_of(scenario: Scenario) -> Course:
+    """Follow a cohort, infected at one instant, through the scenario's own flows."""
+    system = unmanaged(scenario)
+    start = np.zeros_like(system.start)
+    routes = {flow.group: flow for flow in system.structure.flows[::-1] if isinstance(flow, Contagion)}
+    for group, flow in routes.items():
+        start[list(flow.targets)] = _COHORT * system.group_shares[group]
+    start[Row.DISCOUNT] = 1
+    kernel, state, steps = day_kernel(system.structure), new_state(start, 1), fine_steps(system)
+    path = np.empty((_LONGEST_DAYS, len(start)))
+    for today in path:
+        today[:] = state[0, :, 0] / _COHORT
+        kernel.advance(state, system.values[0], steps)
+    dead = path[:, system.dead].sum(axis=1)
+    if dead[-1] <= 0:
+        raise InputError(
+            f"Nobody dies in '{scenario.name}', so deaths tell nothing. Raise its fatality rate."
+        )
+    died = np.r_[0, dead[: np.searchsorted(dead, dead[-1] * (1 - _TAIL)) + 2]]
+    delay = np.maximum(died[2:] - died[:-2], 0)  # infections are spread over their day
+    ending = np.zeros_like(start)
+    rows = list(system.compartments.values())
+    ending[rows] = path[-1, rows]
+    return Course(system, float(dead[-1]), delay / delay.sum(), ending)

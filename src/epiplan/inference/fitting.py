@@ -1,0 +1,153 @@
+"""Fitting a scenario's model to deaths."""
+
+import datetime as dt
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiplan.data import read_deaths
+from epiplan.engine.paths import reproduction_numbers
+from epiplan.errors import InputError, suggest
+from epiplan.inference import cautions
+from epiplan.inference.course import course_of
+from epiplan.inference.curves import FORECAST_DAYS, curve_table
+from epiplan.inference.epidemic import SHORTEST_PHASE_DAYS, Epidemic, split
+from epiplan.inference.handover import carried_forward, fitted_scenario
+from epiplan.inference.inputs import DeathsLike, base_for, files_behind, whole
+from epiplan.inference.least_squares import DRAWS, Estimate, bootstrap, near_ranges, smoothed_misfit
+from epiplan.inference.noise import TAILS
+from epiplan.inference.result import Fit, Phase
+from epiplan.inference.search import best_fit, rough_fits
+from epiplan.inference.window import DateLike, Window, window_of
+from epiplan.scenario import Scenario, ScenarioLike
+
+METHODS = ("least-squares", "bayes")
+MAX_PHASES = 20
+
+
+def fit(
+    deaths: DeathsLike,
+    *,
+    population: int,
+    base: ScenarioLike = "us-2020",
+    phases: int = 3,
+    start: DateLike | None = None,
+    until: DateLike | None = None,
+    method: str = "least-squares",
+    seed: int = 0,
+    **reading: Any,
+) -> Fit:
+    """Fit the seeding, the dates on which R switched, and each phase's R. No starting values are needed.
+
+    Args:
+        deaths: A file, DataFrame, Series or `DeathSeries`.
+        population: The number of people among whom the deaths were counted.
+        base: The scenario that gives the disease, the fatality rate and all else that is assumed.
+        phases: The number of stretches of constant R.
+        start, until: The first and last dates to fit.
+        method: "least-squares" on the centred 7-day mean, or "bayes" on the counts as reported.
+        seed: Of the bootstrap or the sampler. A least-squares estimate does not depend on it.
+        reading: Options of `read_deaths`, such as `region`.
+    """
+    if method not in METHODS:
+        raise InputError(f"method = {method!r:.40} is not known. {suggest(str(method), METHODS)}")
+    phases, rng = whole("phases", phases, 1, MAX_PHASES), np.random.default_rng(whole("seed", seed, 0, 2**63))
+    series = read_deaths(deaths, **reading)
+    scenario, window = base_for(base, population, series), window_of(series, start, until)
+    epidemic = _epidemic(scenario, window, phases)
+    starts = rough_fits(epidemic, phases)
+    best = best_fit(epidemic, smoothed_misfit(window), starts)
+    if method == "bayes":
+        from epiplan.inference.bayes import posterior_estimate
+
+        estimate = posterior_estimate(epidemic, starts, rng)
+    else:
+        estimate = bootstrap(epidemic, best, rng)
+
+    name = f"{series.name} from {window.dates[-1].date()}"
+    fitted, keys = fitted_scenario(scenario, epidemic, estimate.parameters, estimate.draws[:DRAWS], name)
+    found = tuple(_phases(epidemic, estimate, near_ranges(epidemic, best)))
+    return Fit(
+        method=method,
+        base_name=scenario.name,
+        first_date=window.dates[0].date(),
+        last_date=window.dates[-1].date(),
+        seeding_date=_seeding_date(epidemic, estimate.parameters),
+        phases=found,
+        fitted_keys=keys,
+        notes=tuple(cautions.notes(scenario, epidemic, estimate)),
+        warnings=(
+            *estimate.warnings,
+            *cautions.about_curve(epidemic, estimate),
+            *cautions.about_phases(epidemic, estimate, found),
+            *cautions.about_scenario(fitted, keys),
+        ),
+        scenario=fitted,
+        series=series,
+        _curve=curve_table(epidemic, estimate, rng),
+        _inputs=files_behind(deaths, base),
+        **_figures(epidemic, estimate),
+    )
+
+
+def _epidemic(base: Scenario, window: Window, phases: int) -> Epidemic:
+    """The model to fit, unless the request cannot be met."""
+    reports, days = 2 * phases + 4, max(2 * SHORTEST_PHASE_DAYS * phases, 14)
+    if len(window.counts) < reports or len(window.smoothed_days) < days:
+        raise InputError(
+            f"phases = {phases} needs at least {reports} reports over {days} days, and the window has "
+            f"{len(window.counts)} over {len(window.smoothed_days)}. Widen it, or fit fewer phases."
+        )
+    Scenario.from_dict(carried_forward(base, window.dates[-1].date()))
+    course = course_of(base)
+    share = course.share_behind(window.series, window.dates[-1] + pd.Timedelta(days=1))
+    if share >= 1 and not course.immunity_wanes:
+        raise InputError(course.too_many_deaths(share))
+    return Epidemic(course, window)
+
+
+def _seeding_date(epidemic: Epidemic, parameters: np.ndarray) -> dt.date | None:
+    _, rates, switches = split(parameters)
+    growth = float(epidemic.growth_rate(rates[0]))
+    if growth <= 0 or epidemic.immune_share > 0.001:
+        return None
+    day = np.log(epidemic.seed_share / epidemic.seeds(parameters[None])[0]) / growth - epidemic.lead_days
+    first_phase_ends = switches[0] if len(switches) else epidemic.window.days
+    return epidemic.window.date_of(day) if -2 * epidemic.lead_days < day < first_phase_ends else None
+
+
+def _phases(epidemic: Epidemic, estimate: Estimate, near: np.ndarray) -> Iterator[Phase]:
+    date_of = epidemic.window.date_of
+    _, rates, switches = split(estimate.parameters)
+    _, rate_edges, switch_edges = split(np.quantile(estimate.draws, TAILS, axis=0))
+    # An estimate on a bound can lie outside its own draws.
+    lows, highs = np.minimum(rate_edges[0], rates), np.maximum(rate_edges[1], rates)
+    opening = _seeding_date(epidemic, estimate.parameters) or date_of(-epidemic.lead_days)
+    dates: list[tuple[Any, Any, Any]] = [(opening, None, None)]
+    dates += [
+        (date_of(day), *map(date_of, edges)) for day, edges in zip(switches, switch_edges.T, strict=True)
+    ]
+    for (date, earliest, latest), *numbers in zip(dates, rates, lows, highs, *near.T, strict=True):
+        rate, low, high, near_low, near_high = map(float, numbers)
+        yield Phase(date, rate, low, high, earliest, latest, near_low, near_high)
+
+
+def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
+    window, system, noise = epidemic.window, epidemic.system, estimate.noise
+    daily = epidemic.run(
+        np.vstack([estimate.parameters, estimate.draws[:1000]]), window.days + FORECAST_DAYS
+    )[0]
+    ahead = daily[window.days :].sum(axis=0)
+    state = epidemic.run(estimate.parameters[None], window.days - 1)[1]
+    scatter = {"weekday_factors": noise.weekday.tolist(), "excess": noise.excess, "spread": noise.spread}
+    return {
+        "correlation": float(window.correlation(daily[:, :1])[0]),
+        "rms_error": float(np.sqrt(np.mean((daily[window.smoothed_days, 0] - window.smoothed) ** 2))),
+        "fatality_rate": epidemic.course.fatality_rate,
+        "infected_share": float(1 - state[list(system.susceptible)].sum()),
+        "effective_reproduction": float(reproduction_numbers(system, state.T, system.values)[1][0]),
+        "forecast_deaths": (float(ahead[0]), *np.quantile(ahead[1:], TAILS).tolist()),
+        "diagnostics": scatter | {"dependence": noise.dependence} | estimate.diagnostics,
+    }

@@ -1,0 +1,55 @@
+"""The arguments that the estimates share, checked once."""
+
+import numbers
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epiplan.data import DeathSeries
+from epiplan.errors import InputError
+from epiplan.files import PathLike
+from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.scenario.load import scenario_files
+
+DeathsLike = PathLike | pd.DataFrame | pd.Series | DeathSeries
+Bases = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
+
+MAX_BASES = 12
+
+
+def whole(name: str, value: Any, least: int, most: int) -> int:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and least <= value <= most and value % 1 == 0):
+        raise InputError(f"{name} = {value!r:.40}: it must be a whole number from {least:,} to {most:,}.")
+    return int(value)
+
+
+def base_for(base: ScenarioLike, population: int, series: DeathSeries) -> Scenario:
+    if (population := whole("population", population, 1, 10**11)) <= series.total:
+        raise InputError(
+            f"population = {population:,}, but the series has {series.total:,.0f} deaths. Give the number of "
+            "people, not thousands or millions."
+        )
+    return load_scenario(base, {"population": population})
+
+
+def named(bases: Bases) -> dict[str, ScenarioLike]:
+    """Presets and files go by their names as typed."""
+    if not isinstance(bases, Mapping):
+        listed = [bases] if isinstance(bases, str | os.PathLike | Scenario) else list(bases)
+        names = [base.name if isinstance(base, Scenario) else str(base) for base in listed]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"Two bases are called '{repeated[0]}'. Give each once, or name them in a dict.")
+        bases = dict(zip(names, listed, strict=True))
+    whole("The number of bases", len(bases), 1, MAX_BASES)
+    return dict(bases)
+
+
+def files_behind(deaths: DeathsLike, base: ScenarioLike) -> tuple[PathLike, ...]:
+    """The files that no output may replace."""
+    files = [] if isinstance(base, Scenario) else scenario_files(base)
+    paths = [*files, deaths] if isinstance(deaths, str | os.PathLike) else files
+    return tuple(Path(path).expanduser().resolve() for path in paths)

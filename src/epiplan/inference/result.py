@@ -1,0 +1,119 @@
+"""A fitted epidemic."""
+
+import datetime as dt
+import json
+import textwrap
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from epiplan.data import DeathSeries
+from epiplan.files import PathLike, check_output, write_atomically
+from epiplan.inference.handover import RULE
+from epiplan.scenario import Scenario
+from epiplan.scenario.write import assumptions, scenario_text
+
+
+def plain(values: dict[str, Any]) -> dict[str, Any]:
+    """The same values as JSON holds them: lists for tuples, and text for dates."""
+    return json.loads(json.dumps(values, default=dt.date.isoformat, allow_nan=False))
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A stretch of constant R, dated by infection. R is as if everyone were susceptible.
+
+    `low` and `high` bound its 90% interval, as `start_low` and `start_high` do the date's. With any R from
+    `near_low` to `near_high`, least squares comes within 0.001 of its best correlation.
+    """
+
+    start_date: dt.date
+    reproduction: float
+    low: float
+    high: float
+    start_low: dt.date | None
+    start_high: dt.date | None
+    near_low: float
+    near_high: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A model fitted to deaths. `scenario` starts on `last_date`, in the fitted state, ready for `plan`.
+
+    `seeding_date` is when the base's seed share was infected, if the first phase grew through it. The shares are
+    those on `last_date`; `infected_share` counts everyone no longer susceptible.
+    """
+
+    method: str
+    base_name: str
+    first_date: dt.date
+    last_date: dt.date
+    seeding_date: dt.date | None
+    phases: tuple[Phase, ...]
+    correlation: float
+    rms_error: float  # deaths a day, from the 7-day mean
+    fatality_rate: float  # assumed, while hospitals cope
+    infected_share: float
+    effective_reproduction: float
+    forecast_deaths: tuple[float, float, float]  # expected in the next 28 days, then its 90% interval
+    fitted_keys: tuple[str, ...] = field(repr=False)
+    diagnostics: dict[str, Any] = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    scenario: Scenario = field(repr=False)
+    series: DeathSeries = field(repr=False)
+    _curve: pd.DataFrame = field(repr=False)
+    _inputs: tuple[PathLike, ...] = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each day of the data and of the forecast.
+
+        `low` and `high` bound the fitted curve, and `count_low` and `count_high` a reported count, at 90%.
+        `residual` is in standard deviations, on the last day of each report.
+        """
+        return self._curve.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        values = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        values["phases"] = [asdict(phase) for phase in self.phases]
+        values["forecast_deaths"] = dict(zip(("expected", "low", "high"), self.forecast_deaths, strict=True))
+        values["scenario"] = {key: value for key, value in self.scenario.to_dict().items() if key != "draws"}
+        values["series"] = self.series.to_dict()
+        return plain(values)
+
+    def to_toml(self) -> str:
+        """The scenario as a file in which every value is marked fitted or assumed."""
+        comments = {each.key: "Assumed" for each in assumptions(self.scenario)}
+        comments |= dict.fromkeys(("transmission.latent_stages", "reproduction.lockdown"), "Assumed")
+        comments |= dict.fromkeys(self.fitted_keys, "Fitted")
+        source = "the posterior" if self.method == "bayes" else "the least-squares bootstrap"
+        comments |= {
+            "start_date": "The last day of the data",
+            "population": "Given",
+            "transmission.seed_share": "Assumed",
+            "state": "The susceptible are the rest",
+            "draws.keys": f"Fitted: draws from {source}, for epiplan robust",
+        }
+        return scenario_text(self.scenario, heading=self._heading(), comments=comments)
+
+    def save(self, path: PathLike) -> None:
+        """Write `to_toml()` to a file."""
+        check_output(path, self._inputs)
+        write_atomically(path, self.to_toml())
+
+    def _heading(self) -> str:
+        opening = (
+            f"Fitted by {self.method} to the deaths of {self.series.name} from {self.first_date} to "
+            f"{self.last_date}, with a correlation of {self.correlation:.4f}. What is assumed comes from "
+            f"'{self.base_name}'."
+        )
+        phases = [
+            f"  from {phase.start_date}: R = {phase.reproduction:.2f} (90%: {phase.low:.2f} to {phase.high:.2f})"
+            for phase in self.phases
+        ]
+        remarks = [RULE, *self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        return "\n".join(
+            [textwrap.fill(opening, 106), *phases, *(textwrap.fill(each, 106) for each in remarks)]
+        )

@@ -1,0 +1,211 @@
+"""R over time, from deaths."""
+
+import datetime as dt
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiplan.data import DeathSeries, read_deaths
+from epiplan.errors import InputError
+from epiplan.inference.cautions import about_fatality
+from epiplan.inference.course import Course, course_of, stages_of
+from epiplan.inference.inputs import DeathsLike, base_for, whole
+from epiplan.inference.inversion import by_fvj, by_renewal, generation_weights
+from epiplan.inference.noise import TAILS
+from epiplan.inference.result import plain
+from epiplan.inference.smoothing import smooth
+from epiplan.inference.window import DateLike, Window, window_of
+from epiplan.scenario import Scenario, ScenarioLike
+
+FEW_DEATHS, TOO_RECENT = "few deaths", "too recent"
+_DRAWS = 1000
+_FEWEST_DAYS, _FEWEST_REPORTS = 28, 8
+_DEATHS_A_WEEK = 20
+
+
+@dataclass(frozen=True)
+class Decline:
+    """R's first fall: ln R(end) = ln R(start) − speed · days, with a 90% interval for the speed, a day."""
+
+    start_date: dt.date
+    end_date: dt.date
+    start_reproduction: float
+    end_reproduction: float
+    speed: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, eq=False)
+class RtEstimate:
+    """R by date of infection, by two methods. `decline` is by the renewal equation, if R fell to 1."""
+
+    decline: Decline | None
+    notes: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
+    base: Scenario = field(repr=False)
+    series: DeathSeries = field(repr=False)
+    _table: pd.DataFrame = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each date of infection.
+
+        `renewal` and `fvj` are R as if everyone were susceptible, and `effective` is the renewal equation's R among
+        those who are. Each has a 90% interval, `_low` to `_high`. `flag` is "few deaths", "too recent" or empty.
+        """
+        return self._table.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        table = self._table.assign(date=self._table["date"].dt.date).astype(object)
+        return plain(
+            {
+                "days": table.where(table.notna(), None).to_dict("records"),
+                "decline": self.decline and asdict(self.decline),
+                "notes": self.notes,
+                "warnings": self.warnings,
+                "series": self.series.to_dict(),
+            }
+        )
+
+
+def estimate_rt(
+    deaths: DeathsLike,
+    *,
+    population: int,
+    base: ScenarioLike = "us-2020",
+    start: DateLike | None = None,
+    until: DateLike | None = None,
+    seed: int = 0,
+    **reading: Any,
+) -> RtEstimate:
+    """R over time, by the renewal equation and by the inversion of Fernández-Villaverde and Jones.
+
+    `base` gives the generation interval, the delay to death and the fatality rate. `start` and `until` bound the
+    deaths used. `seed` is for the intervals. `reading` holds options of `read_deaths`.
+    """
+    rng, series = np.random.default_rng(whole("seed", seed, 0, 2**63)), read_deaths(deaths, **reading)
+    scenario, window = base_for(base, population, series), window_of(series, start, until)
+    stages, course = stages_of(scenario), course_of(scenario)
+    share = _check(course, window)
+    trend = smooth(window, np.ones(1), np.ones(window.days), 3, 1, rng).deaths
+    inflation = trend / course.without_overflow(trend)
+
+    # Column 0 of every curve is the estimate, and the rest are draws.
+    fatal = smooth(window, course.delay, inflation, 2, _DRAWS, rng)
+    dates = pd.date_range(end=window.dates[-1], periods=len(fatal.curve), name="date")
+    infections = course.share_infected(np.column_stack([fatal.curve, fatal.draws]))
+    effective = by_renewal(infections, generation_weights(stages))
+    susceptible = _susceptible(course, window, infections[:, 0], fatal.lead_days)
+    renewal = effective / susceptible[:, None]
+
+    dying = smooth(window, np.ones(1), inflation, 3, _DRAWS, rng)
+    infectious_days = stages.equivalent_sir().infectious_days
+    periods = infectious_days, max(course.delay_days - infectious_days, 1.0)
+    inverted, new = by_fvj(
+        np.column_stack([dying.curve, dying.draws]) / population, course.fatality_rate, *periods
+    )
+    left = susceptible[fatal.lead_days] - np.cumsum(new[:, 0]) + new[:, 0]
+    fvj = inverted / np.where(left > 0.01, left, np.nan)[:, None]
+
+    table = pd.concat([_bands("renewal", renewal, dates), _bands("effective", effective, dates)], axis=1)
+    table = table.join(_bands("fvj", fvj, window.dates[: len(fvj)]))
+    table["infected_share"], table["flag"] = 1 - susceptible, _flags(course, window, fatal.lead_days)
+    shown = slice(max(fatal.lead_days - round(course.delay_days), 0), None)
+    overflow = 1 - (trend / inflation).sum() / trend.sum()
+    return RtEstimate(
+        _decline(table[shown], renewal[shown]),
+        tuple(_notes(course, stages.generation_mean_days, *periods)),
+        tuple(_warnings(course, table[shown], share, overflow)),
+        scenario,
+        series,
+        table[shown].reset_index(),
+    )
+
+
+def _check(course: Course, window: Window) -> float:
+    """Refuse what cannot be estimated. Returns the share infected that the deaths imply."""
+    if len(window.smoothed_days) < _FEWEST_DAYS or len(window.counts) < _FEWEST_REPORTS:
+        raise InputError(
+            f"R over time needs at least {_FEWEST_REPORTS} reports over {_FEWEST_DAYS} days, and the window has "
+            f"{len(window.counts)} over {len(window.smoothed_days)}. Widen it, or estimate a growth rate."
+        )
+    if course.immunity_wanes:
+        raise InputError("R over time takes immunity to last. Use a base without immunity_days, or use fit.")
+    if (share := course.share_behind(window.series, window.dates[-1] + pd.Timedelta(days=1))) >= 1:
+        raise InputError(course.too_many_deaths(share))
+    return share
+
+
+def _susceptible(course: Course, window: Window, infections: np.ndarray, lead_days: int) -> np.ndarray:
+    """In the middle of each day. Before the window, the deaths reported count for more than the curve's guess."""
+    infected = np.cumsum(infections) - infections / 2
+    dead_before = np.convolve(infections[:lead_days], course.delay)[:lead_days].sum()
+    susceptible = 1 - (infected - dead_before + course.share_behind(window.series, window.dates[0]))
+    return np.where(susceptible > 0.01, np.minimum(susceptible, 1), np.nan)
+
+
+def _bands(name: str, curves: np.ndarray, dates: pd.DatetimeIndex) -> pd.DataFrame:
+    estimate = curves[:, 0]
+    low, high = np.quantile(np.nan_to_num(curves[:, 1:]), TAILS, axis=1)
+    columns = {
+        name: estimate,
+        f"{name}_low": np.minimum(low, estimate),
+        f"{name}_high": np.maximum(high, estimate),
+    }
+    return pd.DataFrame(columns, dates)
+
+
+def _flags(course: Course, window: Window, lead_days: int) -> np.ndarray:
+    """Whether the deaths reported speak to each day's infections."""
+    days = np.arange(-lead_days, window.days)
+    typical_delay = int(np.searchsorted(np.cumsum(course.delay), 0.5))
+    daily = np.zeros(window.days)
+    daily[window.smoothed_days] = window.smoothed
+    # In a growing epidemic the first deaths come from the latest infections, so few must come soon after too.
+    soonest_delay = int(np.searchsorted(np.cumsum(course.delay), 0.1))
+    weekly = [
+        7 * np.interp(days + lag, range(window.days), daily, left=0) for lag in (soonest_delay, typical_delay)
+    ]
+    flags = np.where(np.minimum(*weekly) < _DEATHS_A_WEEK, FEW_DEATHS, "")
+    return np.where(days >= window.days - typical_delay, TOO_RECENT, flags)
+
+
+def _decline(table: pd.DataFrame, curves: np.ndarray) -> Decline | None:
+    """From the highest R of the first stretch that is clearly above 1, to the first day that is not."""
+    sound, above = (table["flag"] == "").to_numpy(), (table["renewal_low"] > 1).to_numpy()
+    if not (sound & above).any():
+        return None
+    first = int(np.argmax(sound & above))
+    last = first + int(np.argmin((sound & above)[first:]))
+    first += int(np.argmax(curves[first : last + 1, 0]))
+    if not (sound[last] and curves[last, 0] < curves[first, 0]):
+        return None
+    speeds = np.log(curves[first] / curves[last]) / (last - first)
+    dates = table.index[first].date(), table.index[last].date()
+    numbers = (*curves[[first, last], 0], speeds[0], *np.quantile(speeds[1:], TAILS))
+    return Decline(*dates, *map(float, numbers))
+
+
+def _notes(
+    course: Course, generation_days: float, infectious_days: float, resolving_days: float
+) -> Iterator[str]:
+    yield (
+        f"The renewal equation uses the base's generation interval, {generation_days:.1f} days on average, and its "
+        f"delay to death, {course.delay_days:.1f} days. {course.fatality_rate:.2%} of the infected die while "
+        "hospitals cope. The intervals take these as known."
+    )
+    yield (
+        f"The FVJ inversion uses the nearest SIR model: {infectious_days:.1f} days infectious, then "
+        f"{resolving_days:.1f} resolving. Its delay is more spread out than most bases', so it sees a change "
+        "later. It has no value where deaths fall faster than that model allows."
+    )
+    yield "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner."
+
+
+def _warnings(course: Course, table: pd.DataFrame, share: float, overflow: float) -> Iterator[str]:
+    if (table["flag"] != "").all():
+        yield "Every day is flagged: there are too few deaths to follow R over time."
+    yield from about_fatality(course, share, overflow)

@@ -1,0 +1,101 @@
+"""Running emcee until its chains have converged.
+
+Each round is twice as long as the last, and learns a proposal from it. Only the last round is kept, so the draws
+come from a chain whose moves never changed.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import emcee
+import numpy as np
+from scipy import stats
+
+from epiplan.progress import track
+
+WARM_UP_STEPS = (200, 200, 200)
+ROUND_STEPS = (800, 1600, 3200, 6400)
+_KEPT_STEPS = 400  # of a round, evenly spaced
+_ENOUGH_TIMES = 25
+_HIGHEST_R_HAT = 1.05
+
+
+class Checks(NamedTuple):
+    """The worst figures over the parameters."""
+
+    r_hat: float  # over the two halves of every walker's chain
+    autocorrelation_times: float  # in the length of a chain
+    effective_draws: float
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.r_hat <= _HIGHEST_R_HAT and self.autocorrelation_times >= _ENOUGH_TIMES:
+            return ()
+        return (
+            f"The sampler has not converged: R-hat is {self.r_hat:.2f} (it should be at most {_HIGHEST_R_HAT}) "
+            f"over {self.autocorrelation_times:.0f} autocorrelation times (at least {_ENOUGH_TIMES}). Do not "
+            "rely on the intervals. Fewer phases usually help.",
+        )
+
+
+def check(chain: np.ndarray) -> Checks:
+    """Judge a chain of shape [step, walker, parameter]."""
+    with np.errstate(invalid="ignore"):  # a walker that never moved has no autocorrelation
+        times = np.nan_to_num(emcee.autocorr.integrated_time(chain, tol=0), nan=len(chain))
+    half = len(chain) // 2
+    halves = np.concatenate([chain[:half], chain[-half:]], axis=1)
+    within = np.maximum(halves.var(axis=0, ddof=1).mean(axis=0), 1e-30)
+    r_hat = np.sqrt(1 - 1 / half + halves.mean(axis=0).var(axis=0, ddof=1) / within)
+    lengths = len(chain) / max(float(times.max()), 1.0)
+    return Checks(float(r_hat.max()), lengths, lengths * chain.shape[1])
+
+
+def _leap_among(draws: np.ndarray) -> Any:
+    """A move to anywhere in a heavy-tailed likeness of earlier draws."""
+    centre, scale = draws.mean(axis=0), draws.std(axis=0) + 1e-9
+    shape = np.cov((draws - centre) / scale, rowvar=False) + 1e-6 * np.eye(len(centre))
+    likeness = stats.multivariate_t(shape=0.8 * shape, df=8)
+
+    def propose(walkers: np.ndarray, random: Any) -> tuple[np.ndarray, np.ndarray]:
+        new = likeness.rvs(len(walkers), random_state=random).reshape(walkers.shape)
+        return centre + scale * new, likeness.logpdf((walkers - centre) / scale) - likeness.logpdf(new)
+
+    return emcee.moves.MHMove(propose)
+
+
+def _round(
+    log_posterior: Callable, walkers: np.ndarray, earlier: np.ndarray | None, steps: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    moves = [(emcee.moves.DEMove(), 0.25), (emcee.moves.DEMove(gamma0=0.15), 0.15)]
+    if earlier is not None:
+        moves.append((_leap_among(earlier.reshape(-1, walkers.shape[1])), 0.6))
+    sampler = emcee.EnsembleSampler(*walkers.shape, log_posterior, moves=moves, vectorize=True)
+    state = emcee.State(walkers, random_state=np.random.MT19937(seed).state)
+    kept = min(steps, _KEPT_STEPS)
+    run = sampler.sample(state, iterations=kept, thin_by=steps // kept, skip_initial_state_check=True)
+    for _ in track(run, f"Sampling {steps:,} steps", kept):
+        pass
+    return sampler.get_chain(), sampler.get_log_prob()[-1]
+
+
+def sample(
+    log_posterior: Callable, walkers: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, Checks]:
+    """Draws, [draw, parameter], in random order. `log_posterior` takes many walkers at once."""
+    chain = None
+    for steps in WARM_UP_STEPS:
+        chain, heights = _round(log_posterior, walkers, chain, steps, int(rng.integers(2**63)))
+        # A walker stranded far below the rest holds no probability, and would never be missed.
+        sound = np.flatnonzero(heights > np.median(heights) - 10 - walkers.shape[1] / 2)
+        chain = chain[steps // 2 :, sound]
+        lost = len(walkers) - len(sound)
+        walkers = np.vstack(
+            [chain[-1], chain[rng.integers(len(chain), size=lost), rng.integers(len(sound), size=lost)]]
+        )
+    for steps in ROUND_STEPS:
+        chain, _ = _round(log_posterior, walkers, chain, steps, int(rng.integers(2**63)))
+        walkers, checks = chain[-1], check(chain)
+        if not checks.warnings:
+            break
+    assert chain is not None
+    return rng.permutation(chain.reshape(-1, walkers.shape[1])), checks

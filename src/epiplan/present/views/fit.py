@@ -1,0 +1,155 @@
+"""A fit: its phases, the data against its curve, and what goes on to a plan."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiplan.inference.curves import FORECAST_DAYS
+from epiplan.inference.handover import RULE
+from epiplan.inference.result import Fit
+from epiplan.present.document import Chart, Document, Table, Text
+from epiplan.present.style import BLUE, GRID, INK, MUTED, count, date_axis, legend_below
+from epiplan.present.views.deaths import between, draw_deaths, logarithmic, what_was_read
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+METHODS = {
+    "least-squares": "least squares on the centred 7-day mean, with bootstrap intervals",
+    "bayes": "a negative-binomial posterior on the counts as reported",
+}
+
+
+def view(fit: Fit) -> Document:
+    expected, low, high = fit.forecast_deaths
+    path = ", then ".join(f"{phase.reproduction:.2f}" for phase in fit.phases)
+    seeding = f" The seeding date is {fit.seeding_date}." if fit.seeding_date else ""
+    outlook = (
+        f"On {fit.last_date}, {fit.infected_share:.1%} of people are no longer susceptible and effective R is "
+        f"{fit.effective_reproduction:.2f}. If R stays as it is, {count(expected)} deaths are expected in the "
+        f"next {FORECAST_DAYS} days (90%: {count(low)} to {count(high)})."
+    )
+    caption = (
+        "The dark band holds the fitted curve and the light one a reported count, each with 90% probability. "
+        "Dotted lines are the switches, by date of infection. The forecast keeps the last R."
+    )
+    return Document(
+        f"{fit.base_name}, fitted to {fit.series.name}",
+        f"R was {path}. The correlation with the centred 7-day mean is {fit.correlation:.4f}.",
+        [
+            Text(f"Fitted from {fit.first_date} to {fit.last_date} by {METHODS[fit.method]}.{seeding}"),
+            _phases(fit),
+            Chart("fit", "Data against fit", partial(_draw_fit, fit), caption, (9.0, 7.6)),
+            Chart(
+                "reproduction",
+                "R in each phase",
+                partial(_draw_phases, fit),
+                "With 90% intervals.",
+                (9.0, 3.2),
+            ),
+            Text(outlook, "Outlook"),
+            _handover(fit),
+            *_convergence(fit),
+            Text(" ".join(fit.notes), "Assumed"),
+            what_was_read(fit.series),
+        ],
+        [*fit.series.warnings, *fit.warnings],
+        [
+            (f"{fit.correlation:.4f}", "correlation with the 7-day mean"),
+            (f"{fit.effective_reproduction:.2f}", f"effective R on {fit.last_date}"),
+            (f"{fit.infected_share:.1%}", "no longer susceptible"),
+            (count(expected), f"deaths expected in {FORECAST_DAYS} days"),
+        ],
+        [fit.scenario],
+    )
+
+
+def _phases(fit: Fit) -> Table:
+    rows = [
+        (
+            f"{number}",
+            str(phase.start_date),
+            f"{phase.start_low} to {phase.start_high}" if phase.start_low else "–",
+            f"{phase.reproduction:.2f}",
+            between(phase.low, phase.high),
+            between(phase.near_low, phase.near_high),
+        )
+        for number, phase in enumerate(fit.phases, 1)
+    ]
+    note = (
+        "Dates are of infection, and R is as if everyone were susceptible. With any R in the last column, least "
+        "squares comes within 0.001 of its best correlation."
+    )
+    columns = ["Phase", "From", "90% interval", "R", "90% interval", "Fits nearly as well"]
+    return Table("Phases", columns, rows, note, text_columns=3)
+
+
+def _handover(fit: Fit) -> Table:
+    values = {
+        f"reproduction.{key}": getattr(fit.scenario.reproduction, key)
+        for key in ("initial", "lockdown", "open")
+    }
+    values["reproduction.learning_days"] = fit.scenario.reproduction.learning_days
+    rows = [
+        (key, "fitted" if key in fit.fitted_keys else "assumed", f"{value:.3g}")
+        for key, value in values.items()
+    ]
+    rows.append(("state", "fitted", str(fit.last_date)))
+    return Table(
+        "In the fitted scenario", ["Key", "Source", "Value"], rows, f"{RULE} All else is assumed.", 2
+    )
+
+
+def _convergence(fit: Fit) -> list[Text]:
+    if "r_hat" not in (checks := fit.diagnostics):
+        return []
+    return [
+        Text(
+            f"R-hat is at most {checks['r_hat']:.3f}, with at least {checks['effective_draws']:,.0f} effective "
+            "draws of each parameter.",
+            "Sampler",
+        )
+    ]
+
+
+def _draw_fit(fit: Fit, figure: "Figure") -> None:
+    table = fit.to_frame()
+    linear, logged, residuals = figure.subplots(3, sharex=True, height_ratios=(5, 4, 2))
+    dates, ahead = table["date"], table[table["date"] >= np.datetime64(fit.last_date)]
+    for axes in (linear, logged):
+        axes.fill_between(dates, table["count_low"], table["count_high"], color=BLUE, alpha=0.12, lw=0)
+        axes.fill_between(dates, table["low"], table["high"], color=BLUE, alpha=0.3, lw=0)
+        draw_deaths(axes, table)
+        axes.plot(dates, table["fitted"].mask(table["forecast"]), color=BLUE, label="Fit")
+        axes.plot(ahead["date"], ahead["fitted"], "--", color=BLUE, label="Forecast")
+    linear.set_ylim(0, min(linear.get_ylim()[1], 2 * table["deaths"].max()))
+    logarithmic(logged, table)
+    logged.set_ylabel("The same, log scale")
+    residuals.axhspan(-1.645, 1.645, color=GRID, lw=0)
+    residuals.axhline(0, color=INK, lw=0.8)
+    residuals.plot(dates, table["residual"], "o", ms=2.5, mew=0, color=MUTED)
+    residuals.set_ylabel("Residual, in s.d.")
+    for axes in (linear, logged, residuals):
+        for phase in fit.phases[1:]:
+            axes.axvline(np.datetime64(phase.start_date), color=MUTED, lw=1, ls=":")  # type: ignore[arg-type]
+    legend_below(linear)
+
+
+def draw_steps(axes: "Axes", fit: Fit, colour: str, name: str | None = None) -> None:
+    edges = np.array([*(phase.start_date for phase in fit.phases), fit.last_date], "datetime64[D]")
+    rates, lows, highs = np.array(
+        [(each.reproduction, each.low, each.high) for each in (*fit.phases, fit.phases[-1])]
+    ).T
+    axes.fill_between(edges, lows, highs, step="post", color=colour, alpha=0.18, lw=0)
+    axes.step(edges, rates, where="post", color=colour, label=name)
+    axes.axhline(1, color=INK, lw=0.8)
+    axes.set_ylabel("R")
+    axes.margins(x=0.01)
+    date_axis(axes)
+
+
+def _draw_phases(fit: Fit, figure: "Figure") -> None:
+    draw_steps(axes := figure.subplots(), fit, BLUE)
+    axes.set_ylim(bottom=0)

@@ -1,0 +1,95 @@
+"""Several models fitted to one series."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from epiplan.inference.comparison import FitComparison
+from epiplan.present.document import Chart, Document, Table, Text
+from epiplan.present.style import colour, count, label, legend_below
+from epiplan.present.views.deaths import between, draw_deaths, what_was_read
+from epiplan.present.views.fit import METHODS, draw_steps
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def view(comparison: FitComparison) -> Document:
+    fits, closest = comparison.fits, comparison.closest
+    first = fits[closest]
+    headline = f"{closest} fits best, with a correlation of {first.correlation:.4f}."
+    if comparison.as_close:
+        headline += (
+            f" The deaths hardly tell it from {' or '.join(comparison.as_close)}: choose on other evidence."
+        )
+    caption = "Dashes are forecasts that keep the last R. Bands are 90% intervals."
+    return Document(
+        f"Models fitted to {first.series.name}",
+        headline,
+        [
+            Text(f"Fitted from {first.first_date} to {first.last_date} by {METHODS[first.method]}."),
+            _summary(comparison),
+            _phases(comparison),
+            Chart("fits", "Each model's deaths and R", partial(_draw, comparison), caption, (9.0, 6.5)),
+            what_was_read(first.series),
+        ],
+        [*first.series.warnings, *(f"{name}: {text}" for name, fit in fits.items() for text in fit.warnings)],
+        scenarios=[fit.scenario.model_copy(update={"name": name}) for name, fit in fits.items()],
+    )
+
+
+def _summary(comparison: FitComparison) -> Table:
+    rows = [
+        (
+            name,
+            f"{fit.correlation:.4f}",
+            f"{fit.rms_error:,.2f}",
+            f"{fit.fatality_rate:.2%}",
+            f"{fit.infected_share:.1%}",
+            f"{fit.effective_reproduction:.2f}",
+            count(fit.forecast_deaths[0]),
+        )
+        for name, fit in comparison.fits.items()
+    ]
+    columns = [
+        "Base",
+        "Correlation",
+        "Error",
+        "Fatality rate",
+        "Infected",
+        "Effective R",
+        "Deaths in 28 days",
+    ]
+    note = (
+        "The error is the root mean square distance from the 7-day mean, in deaths a day. The fatality rate is "
+        "assumed. The last three columns are from the last day of the data."
+    )
+    return Table("Models", columns, rows, note, best_rows=[list(comparison.fits).index(comparison.closest)])
+
+
+def _phases(comparison: FitComparison) -> Table:
+    rows = [
+        (
+            name,
+            f"{number}",
+            str(phase.start_date),
+            f"{phase.reproduction:.2f}",
+            between(phase.low, phase.high),
+        )
+        for name, fit in comparison.fits.items()
+        for number, phase in enumerate(fit.phases, 1)
+    ]
+    return Table("Phases", ["Base", "Phase", "From", "R", "90% interval"], rows, text_columns=3)
+
+
+def _draw(comparison: FitComparison, figure: "Figure") -> None:
+    deaths, rates = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    draw_deaths(deaths, comparison.fits[comparison.closest].to_frame())
+    for index, (name, fit) in enumerate(comparison.fits.items()):
+        table = fit.to_frame()
+        past, ahead = (table["fitted"].where(table["forecast"] == side) for side in (False, True))
+        deaths.plot(table["date"], past, color=colour(index), lw=1.4, label=label(name, 30))
+        deaths.plot(table["date"], ahead, "--", color=colour(index), lw=1.4)
+        draw_steps(rates, fit, colour(index))
+    for axes in (deaths, rates):
+        axes.set_ylim(bottom=0)
+    legend_below(deaths, 5)

@@ -1,0 +1,96 @@
+"""R over time."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from epiplan.inference.rt import FEW_DEATHS, TOO_RECENT, Decline, RtEstimate
+from epiplan.present.document import Chart, Document, Table, Text
+from epiplan.present.style import BLUE, INK, LOCKED, ORANGE, RED, date_axis, decimals, legend_below
+from epiplan.present.views.deaths import between, draw_deaths, what_was_read
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS = 30
+
+
+def view(estimate: RtEstimate) -> Document:
+    table = estimate.to_frame()
+    headline = "There are too few deaths to follow R over time."
+    if len(sound := table[table["flag"] == ""].dropna(subset="renewal")):
+        last = sound.iloc[-1]
+        headline = (
+            f"On {last['date'].date()}, the last day that the deaths speak to, R was {last['renewal']:.2f} (90%: "
+            f"{between(last['renewal_low'], last['renewal_high'])}) and effective R {last['effective']:.2f}."
+        )
+    caption = "By date of infection, with 90% intervals. Do not rely on the shaded days."
+    return Document(
+        f"R over time: {estimate.series.name}",
+        headline,
+        [
+            Chart("rt", "R, and the deaths behind it", partial(_draw, estimate), caption, (9.0, 6.2)),
+            _sampled(table),
+            *([_decline(estimate.decline)] if estimate.decline else []),
+            Text(" ".join(estimate.notes), "Method"),
+            what_was_read(estimate.series),
+        ],
+        [*estimate.series.warnings, *estimate.warnings],
+        scenarios=[estimate.base],
+    )
+
+
+def _sampled(table: pd.DataFrame) -> Table:
+    step = 7 * math.ceil(len(table) / 7 / _MOST_ROWS)
+    shown = table.iloc[(len(table) - 1) % step :: step].astype(object)
+    rows = [
+        (
+            str(day.date.date()),
+            day.flag,
+            decimals(day.renewal, 2),
+            between(day.renewal_low, day.renewal_high),
+            decimals(day.fvj, 2),
+            between(day.fvj_low, day.fvj_high),
+            decimals(day.effective, 2),
+        )
+        for day in shown.where(shown.notna(), None).itertuples()
+    ]
+    columns = ["Infected on", "Flag", "Renewal R", "90% interval", "FVJ R", "90% interval", "Effective R"]
+    note = "R is as if everyone were susceptible; effective R is not. --csv gives every day."
+    return Table(f"Every {step} days", columns, rows, note, text_columns=2)
+
+
+def _decline(decline: Decline) -> Text:
+    return Text(
+        f"From {decline.start_reproduction:.2f} on {decline.start_date} to {decline.end_reproduction:.2f} on "
+        f"{decline.end_date}, when R was no longer clearly above 1, ln R fell by {decline.speed:.3f} a day (90%: "
+        f"{between(decline.low, decline.high, 3)}).",
+        "How fast R fell",
+    )
+
+
+def _draw(estimate: RtEstimate, figure: "Figure") -> None:
+    table = estimate.to_frame()
+    rates, deaths = figure.subplots(2, sharex=True, height_ratios=(5, 2))
+    dates = table["date"]
+    for flag, shade in ((FEW_DEATHS, LOCKED), (TOO_RECENT, ORANGE)):
+        if (flagged := table["flag"] == flag).any():
+            transform, name = rates.get_xaxis_transform(), flag.capitalize()
+            rates.fill_between(
+                dates, flagged, step="mid", transform=transform, color=shade, alpha=0.3, lw=0, label=name
+            )
+    for column, line, name in (("fvj", RED, "FVJ inversion"), ("renewal", BLUE, "Renewal equation")):
+        rates.fill_between(
+            dates, table[f"{column}_low"], table[f"{column}_high"], color=line, alpha=0.18, lw=0
+        )
+        rates.plot(dates, table[column], color=line, label=name)
+    rates.plot(dates, table["effective"], "--", color=BLUE, lw=1, label="Effective R")
+    rates.axhline(1, color=INK, lw=0.8)
+    rates.set(ylabel="R", ylim=(0, 1.25 * max(2, table[["renewal", "fvj"]].max().max())))
+    reported = estimate.series.to_frame()
+    draw_deaths(deaths, reported[reported["date"].between(dates.min(), dates.max())])
+    deaths.set_ylim(bottom=0)
+    date_axis(deaths)
+    legend_below(rates, 5)
