@@ -59,6 +59,12 @@ def track(items: Iterable[Item], label: str, total: int) -> Iterator[Item]:
         _outer_task.set(outer)
 
 
+def pulse() -> None:
+    """Repeat the last report, which gives the listener its chance to cancel."""
+    if (listener := _listener.get()) and (task := _outer_task.get()):
+        listener(task.label, min(task.done, 1.0))
+
+
 def thread_count() -> int:
     """All the cores that this process may use, unless EPIPLAN_THREADS says otherwise."""
     if _in_worker.get():

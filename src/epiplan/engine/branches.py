@@ -4,18 +4,20 @@ A *stem* is a calendar followed from day 0. A *branch* copies its stem's state o
 computed twice. Branches are kept packed in a pool, so that the kernel's lanes stay full as they are dropped.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from epiplan.engine.kernel import LANES
 from epiplan.engine.native import call_kernel, inlined, native
+from epiplan.engine.rebound import TABLE_EVERY_DAYS, Rebound
 from epiplan.model import Row
 
 OUTPUT_LOSS, LIFE_LOSS, DEAD, PEAK = range(4)  # the last axis of the scores
 
 _PEAK_LOAD, _CONTACT = int(Row.PEAK_LOAD), int(Row.CONTACT)
-_PRUNE_EVERY_DAYS = 4  # a check costs about half a day's step
+_CHECK_EVERY_DAYS = TABLE_EVERY_DAYS  # a check costs about as much as a day's step
 
 
 class World(NamedTuple):
@@ -83,6 +85,21 @@ def _bound(
 
 
 @inlined
+def _rebound(world: World, rebound: Rebound, pool: Pool, lane: int, day: int) -> float:
+    """The least loss from infections still to come, if a lane stays open from today."""
+    if day >= rebound.last_day:
+        return 0.0
+    susceptible = pool.state[lane // LANES, rebound.susceptible_row, lane % LANES]
+    seed = _weigh(rebound.seed, world.rows, pool.state, lane)
+    if susceptible < rebound.lowest_level or seed <= 0:
+        return 0.0
+    waves = rebound.infections[(rebound.last_day - day) // TABLE_EVERY_DAYS]
+    level = min(int((susceptible - rebound.lowest_level) / rebound.level_gap), len(waves) - 1)
+    halvings = 1 - math.frexp(seed)[1]
+    return rebound.cost[day] * waves[level, halvings] if 0 <= halvings < waves.shape[1] else 0.0
+
+
+@inlined
 def _try_to_close(
     world: World, pool: Pool, lane: int, day: int, chance: float, safe_load: float, scores: Any
 ) -> bool:
@@ -116,7 +133,7 @@ def _vaccinate(
         while running:
             _advance(world, spare, running, later)
             later += 1
-            if later < len(world.values) and (safe_load < 0 or later % _PRUNE_EVERY_DAYS):
+            if later < len(world.values) and (safe_load < 0 or later % _CHECK_EVERY_DAYS):
                 continue
             for other in range(running - 1, -1, -1):
                 if _try_to_close(world, spare, other, later, chance, safe_load, scores):
@@ -126,11 +143,11 @@ def _vaccinate(
 
 @native
 def follow(
-    world: World, calendars: np.ndarray, after_release: np.ndarray, wanted: np.ndarray, last_wanted: np.ndarray,
+    world: World, rebound: Rebound, calendars: np.ndarray, after_release: np.ndarray, wanted: np.ndarray, last_wanted: np.ndarray,
     branching: bool, cutoff: float, ceiling: float, safe_load: float, stems: Pool, branches: Pool, spare: Pool,
     scores: np.ndarray, floors: np.ndarray,
 ) -> int:  # fmt: skip
-    """Score each wanted [stem, release], and bound each stem's loss day by day. Returns the policy-days stepped.
+    """Score each wanted [stem, release], or without `branching` only bound its loss. Returns the policy-days stepped.
 
     `scores` has a line for each [stem, release] and then one for each stem. A line whose loss must exceed `cutoff`,
     or whose load exceeds `ceiling`, is left with an infinite output loss.
@@ -151,8 +168,10 @@ def follow(
                 stems.owner[stem] = -1
                 followed -= 1
                 continue
-            floors[stem, day] = floor
-            if branching and wanted[stem, day]:
+            if wanted[stem, day]:
+                floor += _rebound(world, rebound, stems, stem, day)
+                floors[stem, day] = floor
+            if branching and wanted[stem, day] and floor <= cutoff:
                 _copy(world.rows, stems, stem, branches, growing)
                 branches.owner[growing] = stem * releases + day
                 for quantity in range(4):
@@ -163,17 +182,17 @@ def follow(
             if day < releases - 1:
                 _set_locks(world, stems, stem, calendars[stem], day)
 
-        if day % _PRUNE_EVERY_DAYS == 0 and min(cutoff, ceiling) < np.inf:
+        if (rebound.last_day - day) % _CHECK_EVERY_DAYS == 0 and min(cutoff, ceiling) < np.inf:
             for lane in range(growing - 1, -1, -1):
                 floor = _bound(world, branches, lane, day, waiting, ceiling, scores)
-                if floor > cutoff or floor == np.inf:
+                if floor == np.inf or floor + _rebound(world, rebound, branches, lane, day) > cutoff:
                     scores[branches.owner[lane], OUTPUT_LOSS] = np.inf
                     growing -= 1
                     _copy(world.rows, branches, growing, branches, lane)
 
         if world.arrival[day]:
-            _vaccinate(world, stems, count, day, safe_load, spare, scores)
-            _vaccinate(world, branches, growing, day, safe_load, spare, scores)
+            for pool, size in ((stems, count), (branches, growing)):
+                _vaccinate(world, pool, size, day, safe_load, spare, scores)
             waiting = max(waiting - world.arrival[day], 0.0)
         if day == last_day or followed + growing == 0:
             break
@@ -186,7 +205,9 @@ def follow(
     # A release after the last day on which the vaccine can come changes nothing.
     for stem in range(count):
         for release in range(last_day + 1, releases if stems.owner[stem] >= 0 else 0):
-            floors[stem, release] = floors[stem, last_day]
+            floors[stem, release] = (
+                scores[stems.owner[stem], OUTPUT_LOSS] + scores[stems.owner[stem], LIFE_LOSS]
+            )
             for quantity in range(4 if branching and wanted[stem, release] else 0):
                 scores[stem * releases + release, quantity] = scores[stems.owner[stem], quantity]
     return work

@@ -8,6 +8,7 @@ import ctypes
 import functools
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,7 +26,6 @@ FINE_STEPS = 8  # reported figures take this many steps for each step of a searc
 _STEP_PER_STAGE = 0.7
 _STEP_PER_GROWTH = 0.25
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)
-_compiling = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +65,25 @@ def target_machine() -> Any:
     )
 
 
+def _kept(write: Callable[..., Kernel]) -> Callable[..., Kernel]:
+    """Compile each kernel once and keep it for good, as callers hold its bare address."""
+    cached, lock = functools.cache(write), threading.Lock()
+
+    @functools.wraps(write)
+    def kernel(*arguments: Any, **options: Any) -> Kernel:
+        with lock:
+            return cached(*arguments, **options)
+
+    return kernel
+
+
 def _compile(writer: Writer, rows: set[int]) -> Kernel:
     header = "define void @kernel(ptr noalias %state, i64 %blocks, ptr noalias %values, i64 %argument)"
     header += " alignstack(64) {\nentry:"  # or spilled vectors straddle cache lines
     source = "\n".join((writer.declarations(), header, *writer.prologue, *writer.lines, "  ret void", "}"))
-    with _compiling:
-        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), target_machine())
-        engine.finalize_object()
-        address = engine.get_function_address("kernel")
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), target_machine())
+    engine.finalize_object()
+    address = engine.get_function_address("kernel")
     return Kernel(address, _SIGNATURE(address), np.array(sorted(rows)), source, engine)
 
 
@@ -88,7 +99,7 @@ def _rows_behind_loss(structure: Structure) -> set[int]:
     return {*row, *structure.load, Row.OUTPUT_LOSS, Row.LIFE_LOSS, Row.PEAK_LOAD}
 
 
-@functools.cache
+@_kept
 def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
     """The kernel whose argument is the steps per day. A `lean` one updates only what the loss needs."""
     rows = _rows_behind_loss(structure) if lean else set(range(structure.rows))
@@ -122,7 +133,7 @@ def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
     return _compile(writer, rows)
 
 
-@functools.cache
+@_kept
 def flow_kernel(structure: Structure) -> Kernel:
     """A kernel for one epidemic, which writes each flow's amount after the last row of its state."""
     writer = Writer(1)

@@ -10,10 +10,10 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 
-def native(function: Callable[..., Any]) -> Callable[..., Any]:
+def native(function: Callable[..., Any], *, allocates: bool = False) -> Callable[..., Any]:
     """Compile on first use, to run without the interpreter's lock. A cache that fails is done without.
 
-    The function may not allocate. That spares it the counting of references, which would cost more than its work.
+    Unless it `allocates`, the function is spared the counting of references, which can cost more than its work.
     """
     lock = threading.Lock()
     ready: list[Any] = []
@@ -24,9 +24,9 @@ def native(function: Callable[..., Any]) -> Callable[..., Any]:
             if not ready:
                 signature = tuple(map(numba.typeof, arguments))
                 try:
-                    ready.append(numba.njit([signature], nogil=True, _nrt=False, cache=True)(function))
+                    ready.append(numba.njit([signature], nogil=True, _nrt=allocates, cache=True)(function))
                 except Exception:  # no folder to write to, a full disk or a damaged file
-                    ready.append(numba.njit([signature], nogil=True, _nrt=False)(function))
+                    ready.append(numba.njit([signature], nogil=True, _nrt=allocates)(function))
         return ready[0](*arguments)
 
     return call

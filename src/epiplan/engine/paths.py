@@ -123,3 +123,10 @@ def reproduction_numbers(
     return spectral_radius(np.array(untouched)[:, None] * per_source), spectral_radius(
         sources[:, :, None] * per_source
     )
+
+
+def open_reproduction(system: FlowSystem, states: np.ndarray, day: int) -> tuple[np.ndarray, np.ndarray]:
+    """The two numbers that states, [epidemic, row], would have on a day with no lockdown, vaccine or elimination."""
+    states = states.copy()
+    states[:, system.locks], states[:, [Row.CONTACT, Row.PRESENT]] = 0, 1
+    return reproduction_numbers(system, states, system.values[[min(day, len(system.values) - 1)]])

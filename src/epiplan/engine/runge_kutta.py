@@ -10,13 +10,14 @@ from epiplan.model.equations import Algebra, Number, Numbers, Regime, derivative
 
 class Step(NamedTuple):
     days: Number
+    blur: Number  # the days over which a jump in a rate is spread; None keeps it sharp
     half: Number
     third: Number
     sixth: Number
 
 
 def step_weights(days: Number) -> Step:
-    return Step(days, days * (1 / 2), days * (1 / 3), days * (1 / 6))
+    return Step(days, days, days * (1 / 2), days * (1 / 3), days * (1 / 6))
 
 
 def runge_kutta_step(
@@ -35,7 +36,7 @@ def runge_kutta_step(
         (step.third, step.days),
         (step.sixth, None),
     ):
-        slopes = derivatives(structure, trial, value, today, algebra, step.days)
+        slopes = derivatives(structure, trial, value, today, algebra, step.blur)
         result = {index: result[index] + weight * slope for index, slope in slopes.items()}
         if reach is not None:
             row = read()

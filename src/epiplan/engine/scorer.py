@@ -2,11 +2,13 @@
 
 import math
 import threading
+from functools import cached_property
 
 import numpy as np
 
 from epiplan.engine.branches import DEAD, LIFE_LOSS, OUTPUT_LOSS, PEAK, Pool, World, follow
 from epiplan.engine.kernel import LANES, day_kernel, new_state
+from epiplan.engine.rebound import NO_REBOUND, Rebound, rebound_table
 from epiplan.engine.tail import tail_weights
 from epiplan.model import FlowSystem
 
@@ -42,11 +44,15 @@ class Scorer:
         self.policy_days = 0  # a rough count of the work done
         kernel = day_kernel(system.structure, lean=True)
         tail = tail_weights(system, kernel, steps)
-        self._tail_is_exact = tail.is_exact
+        self.kernel, self._tail_is_exact = kernel, tail.is_exact
         self._world = World(
             kernel.address, steps, kernel.rows, np.array(system.locks), system.scenario.last_policy_day,
             int(np.flatnonzero(system.arrival)[-1]), system.values, system.arrival, tail.totals, tail.floor, tail.reach,
         )  # fmt: skip
+
+    @cached_property
+    def _rebound(self) -> Rebound:
+        return rebound_table(self.system, self.kernel, self.steps, self._world.floor)
 
     def releases(
         self,
@@ -60,14 +66,22 @@ class Scorer:
 
         The loss is infinite where not wanted, and may be where it is over `cutoff` or the peak is over `ceiling`.
         """
-        scores = self._follow(calendars, wanted, after_release, True, cutoff, ceiling)[0]
-        scores[:, DEAD] -= self.system.start[self.system.dead].sum()
-        scores[scores[:, PEAK] > ceiling[1], OUTPUT_LOSS] = np.inf
+        rebound = self._rebound if cutoff < math.inf else NO_REBOUND
+        scores = self._follow(calendars, wanted, after_release, rebound, True, cutoff, ceiling)[0]
+        if ceiling[1] < math.inf:
+            scores[scores[:, PEAK] > ceiling[1], OUTPUT_LOSS] = np.inf
         return scores[: wanted.size].reshape(*wanted.shape, 4)
 
-    def floors(self, calendars: np.ndarray, wanted: np.ndarray, ceiling: tuple[float, float]) -> np.ndarray:
-        """A lower bound, [calendar, day], on the loss of every policy that keeps to the calendar before the day."""
-        return self._follow(calendars, wanted, None, False, math.inf, ceiling)[1]
+    def floors(
+        self, calendars: np.ndarray, wanted: np.ndarray, ceiling: tuple[float, float], *, released: bool
+    ) -> np.ndarray:
+        """A lower bound, [calendar, day], on the loss of keeping to a calendar before the day.
+
+        It holds whatever comes next or, if `released`, for staying open from then on.
+        """
+        return self._follow(
+            calendars, wanted, None, self._rebound if released else NO_REBOUND, False, math.inf, ceiling
+        )[1]
 
     def whole(self, calendars: np.ndarray, ceiling: tuple[float, float] = (math.inf, math.inf)) -> np.ndarray:
         """Scores, [calendar, 4], of calendars followed to their end."""
@@ -80,6 +94,7 @@ class Scorer:
         calendars: np.ndarray,
         wanted: np.ndarray,
         after_release: np.ndarray | None,
+        rebound: Rebound,
         branching: bool,
         cutoff: float,
         ceiling: tuple[float, float],
@@ -87,9 +102,11 @@ class Scorer:
         start = self.system.start
         scores = np.zeros((wanted.size + len(wanted), 4))
         scores[: wanted.size, OUTPUT_LOSS] = np.inf
-        floors = np.full(wanted.shape, np.inf)
+        scores[wanted.size :, DEAD] = -start[self.system.dead].sum()
+        floors = np.empty(wanted.shape) if branching else np.full(wanted.shape, np.inf)
         self.policy_days += follow(
             self._world,
+            rebound,
             np.array(calendars, dtype=float, order="C", copy=None),
             np.zeros((0, 0)) if after_release is None else after_release,
             np.ascontiguousarray(wanted),
@@ -105,3 +122,8 @@ class Scorer:
             floors,
         )
         return scores, floors
+
+
+def warm_up(system: FlowSystem) -> None:
+    """Compile or load all that scoring needs, so that a timing can leave that out."""
+    Scorer(system, 1).whole(np.zeros((1, 0, len(system.locks))))

@@ -58,6 +58,7 @@ def flow_system(scenario: Scenario) -> FlowSystem:
         susceptible=tuple(row for people in populations for row in people.susceptible),
         hospital=tuple(row for people in populations for row in people.hospital),
         never_infected=tuple((*people.susceptible, *people.protected) for people in populations),
+        ledgers=tuple(people.ledger for people in populations),
         group_shares=np.array([people.share for people in populations]),
         offspring=spread.offspring,
         fastest_rate=spread.fastest_rate,
@@ -121,7 +122,7 @@ def _set_start(builder: Builder, populations: list[Population]) -> None:
             start[row] = scenario.state.get(name, 0.0)
     for people in populations:
         first = people.susceptible[0]
-        counted = sum(start[row] for row in people.members if row not in people.second_ledger)
+        counted = sum(start[row] for row in people.ledger)
         if counted > people.share + _STATE_TOLERANCE or (
             start[first] and counted < people.share - _STATE_TOLERANCE
         ):
@@ -129,7 +130,6 @@ def _set_start(builder: Builder, populations: list[Population]) -> None:
                 f"On day 0 the compartments hold {counted:.7g} of the population, not {people.share:.7g}. "
                 "Lower the seed or the shares, and leave out the susceptible, who are the rest."
             )
-        # Those who have died or recovered may have been infected more than once, so only the ill are checked.
         if sum(start[row] for row in people.absent) > people.share + _STATE_TOLERANCE:
             raise InputError(
                 "On day 0 more people are ill or dead than there are. Lower the shares in [state]."

@@ -69,6 +69,10 @@ class Population:
     members: list[int] = field(default_factory=list)
     dead: int = -1
 
+    @property
+    def ledger(self) -> tuple[int, ...]:
+        return tuple(row for row in self.members if row not in self.second_ledger)
+
     def compartment(self, name: str) -> int:
         row = self.builder.compartment(name if self.name is None else f"{name}[{self.name}]")
         if row not in self.members:

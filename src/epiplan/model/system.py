@@ -145,6 +145,7 @@ class FlowSystem:
     susceptible: tuple[int, ...]
     hospital: tuple[int, ...]
     never_infected: tuple[tuple[int, ...], ...]  # by group
+    ledgers: tuple[tuple[int, ...], ...]  # by group: compartments that count each of its people once
     group_shares: np.ndarray
     offspring: np.ndarray  # [contagion, contagion]: next-generation matrix at R = 1, per unit of the source
     fastest_rate: float  # per day, of any outflow

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from epiplan.engine.scorer import warm_up
 from epiplan.model import flow_system
 from epiplan.planning.brittleness import Shock, Stress, brittleness_warning
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import Outcome, live, outcome_line
-from epiplan.planning.search.choose import check_searchable, choose
+from epiplan.planning.search.choose import best_for, check_searchable
 from epiplan.planning.search.landscape import LossMap
-from epiplan.planning.search.worlds import Worlds
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 
@@ -90,9 +90,9 @@ def plan(
     scenario, options = load_scenario(scenario), Options.of(family, work_days, limits)
     check_searchable(scenario, options)
     system = flow_system(scenario)
-    worlds = Worlds([system])
+    warm_up(system)
     started = time.perf_counter()
-    choice = choose(worlds, options)
+    choice = best_for(system, options)
     search_seconds = time.perf_counter() - started
 
     alternatives, loss_map = choice.survey()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epiplan.engine.paths import reproduction_numbers
+from epiplan.engine.paths import open_reproduction
 from epiplan.model import FlowSystem, Row
 from epiplan.scenario.matrix import looks_swapped
 
@@ -16,10 +16,7 @@ def cautions(system: FlowSystem, states: np.ndarray) -> tuple[str, ...]:
 
 
 def _would_grow_if_open(system: FlowSystem, states: np.ndarray, day: int) -> bool:
-    state = states[day : day + 1].copy()
-    state[:, system.locks], state[:, Row.PRESENT] = 0, 1
-    values = system.values[[min(day, len(system.values) - 1)]]
-    return bool(reproduction_numbers(system, state, values)[1][0] > 1)
+    return bool(states[day, Row.CONTACT] and open_reproduction(system, states[[day]], day)[1][0] > 1)
 
 
 def _fewer_than_one(system: FlowSystem, states: np.ndarray) -> str | None:

@@ -10,6 +10,7 @@ from epiplan.engine.paths import Paths, calendars_of, follow_calendar, reproduct
 from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
 from epiplan.planning.cautions import cautions
+from epiplan.planning.families import Limits
 from epiplan.policy import NO_INTERVENTION, FixedPolicy, Policy
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 
@@ -92,23 +93,16 @@ class Outcome:
     @cached_property
     def _columns(self) -> dict[str, np.ndarray]:
         system, (expected, waiting) = self._system, self._paths
-        values = np.vstack((system.values, system.values[-1:]))
-        reproduction, effective = reproduction_numbers(system, waiting, values)
-        dead = expected[:, system.dead].sum(axis=1) - system.start[system.dead].sum()
-        locks = waiting[:, system.locks]
-        columns = {
-            "day": np.arange(len(expected)),
-            "locked": locks @ system.group_shares,
-            **{f"locked[{name}]": locks[:, index] for index, name in enumerate(self.scenario.groups)},
+        reproduction, effective = reproduction_numbers(
+            system, waiting, np.vstack((system.values, system.values[-1:]))
+        )
+        columns = daily_totals(system, self._paths) | {
             "reproduction": reproduction,
             "effective_reproduction": effective,
-            "susceptible": expected[:, system.susceptible].sum(axis=1),
-            "infected": expected[:, system.structure.infected].sum(axis=1),
-            "icu_ratio": expected[:, system.structure.load].sum(axis=1) / values[:, Column.CAPACITY],
-            "daily_infections": np.diff(expected[:, Row.INFECTIONS], append=expected[-1, Row.INFECTIONS]),
-            "daily_deaths": np.diff(dead, append=dead[-1]),
-            "cumulative_deaths": dead,
-            "cumulative_loss": expected[:, Row.OUTPUT_LOSS] + expected[:, Row.LIFE_LOSS],
+        }
+        columns |= {
+            f"locked[{name}]": waiting[:, row]
+            for name, row in zip(self.scenario.groups, system.locks, strict=False)
         }
         # A model of the user's own may have a compartment named like one of those.
         stocks = {
@@ -117,19 +111,48 @@ class Outcome:
         return columns | {name: expected[:, row] for name, row in stocks.items()}
 
 
+def daily_totals(system: FlowSystem, paths: Paths) -> dict[str, np.ndarray]:
+    expected, capacity = paths.expected, system.values[:, Column.CAPACITY]
+    dead = expected[:, system.dead].sum(axis=1) - system.start[system.dead].sum()
+    return {
+        "day": np.arange(len(expected)),
+        "locked": (paths.waiting[:, system.locks] @ system.group_shares).round(12),
+        "susceptible": expected[:, system.susceptible].sum(axis=1),
+        "infected": expected[:, system.structure.infected].sum(axis=1),
+        "icu_ratio": expected[:, system.structure.load].sum(axis=1) / np.append(capacity, capacity[-1]),
+        "daily_infections": np.diff(expected[:, Row.INFECTIONS], append=expected[-1, Row.INFECTIONS]),
+        "daily_deaths": np.diff(dead, append=dead[-1]),
+        "cumulative_deaths": dead,
+        "cumulative_loss": expected[:, Row.OUTPUT_LOSS] + expected[:, Row.LIFE_LOSS],
+    }
+
+
+def keeps_to(limits: Limits, outcome: Outcome) -> bool:
+    calendar = outcome._calendar
+    return bool(
+        (outcome.peak_icu_ratio or 0) <= limits._ceiling + 1e-10
+        and calendar.sum(axis=0).max() <= limits._most_days + 1e-6
+        and not calendar[: limits.earliest_start].any()
+    )
+
+
 def policy_dict(policy: Policy, scenario: Scenario) -> dict[str, Any]:
     values = policy.to_dict()
     days = [key for key in ("lock", "cycle_from", "release") if key in values and scenario.start_date]
     return values | {f"{key}_date": str(scenario.date_of(values[key])) for key in days}
 
 
-def outcome_line(values: dict[str, Any]) -> dict[str, Any]:
-    """An outcome's JSON as one line of a table."""
-    policy = dict(values["policy"])
+def policy_line(values: dict[str, Any]) -> dict[str, Any]:
+    """A policy's JSON as cells of a table."""
+    policy = dict(values)
     for name, dates in policy.pop("groups", {}).items():
         policy |= {f"{key}[{name}]": day for key, day in dates.items()}
-    line = {key: " ".join(map(str, each)) if isinstance(each, list) else each for key, each in policy.items()}
-    line |= {key: values[key] for key in FIGURES}
+    return {key: " ".join(map(str, each)) if isinstance(each, list) else each for key, each in policy.items()}
+
+
+def outcome_line(values: dict[str, Any]) -> dict[str, Any]:
+    """An outcome's JSON as one line of a table."""
+    line = policy_line(values["policy"]) | {key: values[key] for key in FIGURES}
     for name, shock in values.get("brittleness", {}).items():
         line |= {f"{key}_{name}": number for key, number in shock.items()}
     return line

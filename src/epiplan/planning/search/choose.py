@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from epiplan.errors import InfeasibleError, InputError
+from epiplan.model import FlowSystem
 from epiplan.planning.families import IntensityGrid, Limits, Options, TriggerGrid
 from epiplan.planning.search.criteria import PLAIN_LOSS, Criterion
 from epiplan.planning.search.exhaustive import Found, search
+from epiplan.planning.search.intensity import check_intensity, search_intensity
 from epiplan.planning.search.landscape import MOST_ALTERNATIVES, Landscape, LossMap
 from epiplan.planning.search.stems import Stems
 from epiplan.planning.search.targeted import search_targeted
@@ -54,12 +56,20 @@ def check_searchable(scenario: Scenario, options: Options) -> None:
         )
 
 
+def check_capacity(worlds: Worlds, limits: Limits) -> None:
+    if limits.icu_ceiling and not all(world.system.structure.load for world in worlds):
+        raise InputError("An ICU ceiling needs a model with a capacity. Give one, or leave the ceiling out.")
+
+
+def best_for(system: FlowSystem, options: Options) -> Choice:
+    return choose(Worlds([system]), options)
+
+
 def choose(
     worlds: Worlds, options: Options, criterion: Criterion = PLAIN_LOSS, known: Sequence[Policy] = ()
 ) -> Choice:
     """The best policy. `known` are good guesses from the same family, which only speed the search."""
-    if options.limits.icu_ceiling and not all(world.system.structure.load for world in worlds):
-        raise InputError("An ICU ceiling needs a model with a capacity. Give one, or leave the ceiling out.")
+    check_capacity(worlds, options.limits)
     choices = {each: _choose_one(worlds, options, each, criterion, known) for each in options.work_days}
     feasible = {each: choice for each, choice in choices.items() if choice.value < math.inf}
     if not feasible:
@@ -97,10 +107,10 @@ def _choose_one(
     if isinstance(family, TriggerGrid):
         return _choose_trigger(worlds, criterion, family, work_days, limits)
     if isinstance(family, IntensityGrid):
-        from epiplan.planning.search.intensity import search_intensity
-
-        minima, guarantee, warnings = search_intensity(worlds, criterion, family, limits, _good_lockdowns)
-        return _local(minima, False, len(minima), guarantee, warnings)
+        check_intensity([world.system for world in worlds])
+        starts = _good_lockdowns(worlds, criterion, limits)
+        minima, guarantee, warnings = search_intensity(worlds, criterion, family, limits, starts)
+        return _local(minima, False, len(starts), guarantee, warnings)
     if family == "targeted":
         minima, exhaustive, count = search_targeted(
             worlds, criterion, limits, _good_lockdowns(worlds, criterion, limits)

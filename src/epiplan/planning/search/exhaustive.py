@@ -81,14 +81,17 @@ class _Search:
     def run(self) -> Found | None:
         """The winner, or nothing if the quick scorer proved too rough and has been refined."""
         trunk = self._trunk_bounds() if self.stems.work_days else None
-        for stride in (27, 9, 3, 1) if self.stems.work_days else (16, 4, 1):
+        for stride in (27, 9, 1) if self.stems.work_days else (16, 4, 1):
             finalists = self._pass(stride, trunk)
         return self._decide(finalists[finalists[:, 0] <= self.threshold])
 
-    def _floors(self, calendars: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    def _floors(self, calendars: np.ndarray, wanted: np.ndarray, *, released: bool) -> np.ndarray:
         """Lower bounds on the losses, [world, wanted release]."""
         floors = np.array(
-            [world.quick.floors(calendars, wanted, self.doubt)[wanted] for world in self.worlds]
+            [
+                world.quick.floors(calendars, wanted, self.doubt, released=released)[wanted]
+                for world in self.worlds
+            ]
         )
         return np.maximum(floors, self.least[:, None], out=floors)
 
@@ -101,7 +104,9 @@ class _Search:
             locked = np.arange(last) >= locks[:, None]
             wanted = self.stems.allowed(locked) & (np.arange(last + 1) >= locks[:, None])
             bounds = np.full(wanted.shape, np.inf)
-            bounds[wanted] = self.criterion(self._floors(self.stems.calendars(locked), wanted))
+            bounds[wanted] = self.criterion(
+                self._floors(self.stems.calendars(locked), wanted, released=False)
+            )
             return bounds
 
         return np.vstack(
@@ -130,25 +135,29 @@ class _Search:
         calendars, wanted = self.stems.calendars(locked), self.stems.distinct_releases(locked, cycle_froms)
         if stride > 1:
             wanted &= (self.stems.last - np.arange(self.stems.last + 1)) % stride == 0
-        stem, release = np.nonzero(wanted)
+        places = np.flatnonzero(wanted)
         # Each world's exact losses replace its bounds in turn, and hopeless policies drop out on the way.
-        losses = self._floors(calendars, wanted) if len(self.worlds) > 1 else np.zeros((1, len(stem)))
+        losses = (
+            self._floors(calendars, wanted, released=True)
+            if len(self.worlds) > 1
+            else np.empty((1, len(places)))
+        )
         for index, world in enumerate(self.worlds):
             if len(self.worlds) > 1 and (index < 4 or index % math.isqrt(len(self.worlds)) == 0):
                 hopeful = self._hopeful(self.criterion(losses))
-                wanted[stem[~hopeful], release[~hopeful]] = False
-                stem, release, losses = stem[hopeful], release[hopeful], losses[:, hopeful]
-            if len(stem):
+                wanted.flat[places[~hopeful]] = False
+                places, losses = places[hopeful], losses[:, hopeful]
+            if len(places):
                 cutoff = self.criterion.cutoffs(self.threshold, self.least)[index]
                 scores = world.releases(calendars, wanted, self.stems.after_release, self.ceiling, cutoff)
-                losses[index] = loss_of(scores)[stem, release]
+                losses[index] = loss_of(scores).take(places)
         values = self.criterion(losses)
         with self.updating:
             self.incumbent = min(self.incumbent, values.min(initial=np.inf))
         close = self._hopeful(values)
         if not close.any():
             return np.empty((0, 5))
-        stem, release = stem[close], release[close]
+        stem, release = np.unravel_index(places[close], wanted.shape)
         days = locked.cumsum(axis=1)[stem, release - 1]
         return _shortlist(np.column_stack((values[close], days, locks[stem], cycle_froms[stem], release)))
 
@@ -169,7 +178,7 @@ class _Search:
             )
             if not all(
                 [world.confirm(*pair) for world, *pair in zip(self.worlds, quick, accurate, strict=True)]
-            ):  # noqa: C419
+            ):
                 return None
             error = max(error, np.abs(self.criterion(loss_of(accurate)) - finalists[part, 0]).max())
             if self.ceiling < math.inf:

@@ -46,6 +46,11 @@ class Stems:
         days = np.arange(self.last + 1)
         return locked_in_cycle(days[:-1], days[:, None], self.work_days, self.scenario.first_weekday)
 
+    @cached_property
+    def _after_day(self) -> np.ndarray:
+        """[day, other day]: whether the other is later. Looking this up is quicker than comparing."""
+        return ~np.tri(self.last + 1, dtype=bool)
+
     def distinct(self, stride: int = 1) -> tuple[np.ndarray, np.ndarray]:
         """`lock` and `cycle_from` of each stem that no other repeats; with a `stride`, of a grid of them."""
         locks = np.arange(self.limits.earliest_start, self.last, stride)
@@ -60,7 +65,7 @@ class Stems:
 
     def locked(self, locks: np.ndarray, cycle_froms: np.ndarray) -> np.ndarray:
         """Locked days, [stem, day]."""
-        begun = np.arange(self.last) >= locks[:, None]
+        begun = self._after_day[locks, 1:]
         return begun & self._patterns[cycle_froms] if self.work_days else begun
 
     def calendars(self, locked: np.ndarray) -> np.ndarray:
@@ -85,7 +90,7 @@ class Stems:
         wanted[:, 0] = False
         wanted[:, 1:] &= locked
         if self.work_days:
-            wanted &= (np.arange(self.last + 1) > cycle_froms[:, None]) | (cycle_froms[:, None] == self.last)
+            wanted &= self._after_day[np.where(cycle_froms == self.last, 0, cycle_froms)]
         return wanted
 
     def policy(self, lock: int, cycle_from: int, release: int) -> FixedPolicy:

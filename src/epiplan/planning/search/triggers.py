@@ -7,12 +7,9 @@ import numpy as np
 from epiplan.engine.scorer import loss_of
 from epiplan.planning.families import Limits, TriggerGrid
 from epiplan.planning.search.criteria import Criterion
-from epiplan.planning.search.exhaustive import chunks
 from epiplan.planning.search.landscape import MOST_ALTERNATIVES, LossMap, local_minima
 from epiplan.planning.search.worlds import Worlds
 from epiplan.policy import Policy, Trigger
-
-_TRIGGERS_AT_ONCE = 1024
 
 
 def triggers_on(grid: TriggerGrid, work_days: int, limits: Limits, learning_days: int) -> list[Trigger]:
@@ -27,18 +24,13 @@ def triggers_on(grid: TriggerGrid, work_days: int, limits: Limits, learning_days
     ]
 
 
-def trigger_scores(worlds: Worlds, triggers: list[Trigger], limits: Limits) -> np.ndarray:
-    parts = chunks(len(triggers), _TRIGGERS_AT_ONCE)
-    return np.concatenate([worlds.scores(triggers[part], limits) for part in parts], axis=1)
-
-
 class TriggerTable:
     def __init__(
         self, worlds: Worlds, criterion: Criterion, grid: TriggerGrid, work_days: int, limits: Limits
     ) -> None:
         learning_days = max(world.system.scenario.reproduction.learning_days for world in worlds)
         self.triggers = triggers_on(grid, work_days, limits, learning_days)
-        self.values = criterion(loss_of(trigger_scores(worlds, self.triggers, limits)))
+        self.values = criterion(loss_of(worlds.scores(self.triggers, limits)))
         self.thresholds = np.array(grid.thresholds)
         self._order = self.values.round(12).argsort(kind="stable")
         self.best = self._order[0]

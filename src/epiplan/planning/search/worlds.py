@@ -19,6 +19,7 @@ from epiplan.progress import in_parallel
 # errors, wherever they are checked, are under a quarter of them.
 LOSS_MARGIN, PEAK_MARGIN = 1e-3, 1e-2
 _MAX_HALVINGS = 6
+_AT_ONCE = 600  # policies whose calendars are in memory
 
 
 class World:
@@ -66,7 +67,7 @@ class World:
         if ceiling < np.inf:
             loss = loss_of(scores)
             if (close := (scores[..., PEAK] > doubt[0]) & (loss <= cutoff) & (loss < np.inf)).any():
-                scores[close] = self.accurate.releases(calendars, close, after, cutoff, (ceiling, ceiling))[
+                scores[close] = self.accurate.releases(calendars, close, after, ceiling=(ceiling, ceiling))[
                     close
                 ]
         return scores
@@ -95,6 +96,9 @@ class Worlds(list[World]):
 
     def scores(self, policies: Sequence[Policy], limits: Limits, *, accurate: bool = True) -> np.ndarray:
         """Scores, [world, policy, 4], of policies of one kind. The loss is infinite where one breaks a limit."""
+        if len(policies) > _AT_ONCE:
+            parts = (policies[first : first + _AT_ONCE] for first in range(0, len(policies), _AT_ONCE))
+            return np.concatenate([self.scores(part, limits, accurate=accurate) for part in parts], axis=1)
         shared = calendars_of(self.longest, policies) if isinstance(policies[0], FixedPolicy) else None
 
         def score(world: World) -> np.ndarray:

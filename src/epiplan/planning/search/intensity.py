@@ -1,0 +1,134 @@
+"""Lockdown by degree: local optima that start from the best lockdowns."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiplan.engine.branches import PEAK
+from epiplan.engine.reference import solve
+from epiplan.errors import InputError, SolverError, import_extra
+from epiplan.model import FlowSystem, Row
+from epiplan.planning.families import IntensityGrid, Limits
+from epiplan.planning.search.criteria import Criterion
+from epiplan.planning.search.exhaustive import Found, best_of
+from epiplan.planning.search.worlds import Worlds
+from epiplan.policy import FixedPolicy, Intensity, Policy
+from epiplan.progress import track
+
+if TYPE_CHECKING:
+    from epiplan.planning.search.control import ControlProblem
+
+MAX_VARIABLES = 150_000  # compartments × days × scenarios × dates of the vaccine
+_SNAP = 1e-4  # an interior-point method stops just short of its bounds
+_CEILING_ROOM = 1e-3
+_AGREEMENT = 1e-5
+
+_LOCAL = (
+    "Not certified: a local optimum, the best that IPOPT reached from {starts} good lockdowns, and no worse than the "
+    "certified best lockdown. The reference solver confirms its loss."
+)
+_LOCKDOWN_STANDS = (
+    "Not certified: IPOPT found no plan by degree that beats the best lockdown, so this is that lockdown."
+)
+
+
+def check_intensity(systems: Sequence[FlowSystem]) -> None:
+    import_extra("casadi", "control")
+    for system in systems:
+        clashes = {
+            "lock-and-hold, which sets a fixed share apart": system.structure.lockdown_acts_by == "hold",
+            "elimination, which makes the loss jump": system.structure.elimination,
+            "a fatality rate that steps up over capacity": system.scenario.clinical.overflow_fatality_share,
+        }
+        if clash := next((name for name, used in clashes.items() if used), None):
+            raise InputError(
+                f"The intensity family cannot be joined with {clash}. Turn that off, or plan a lockdown."
+            )
+    size = sum(len(each.compartments) * len(each.values) * np.count_nonzero(each.arrival) for each in systems)
+    if size > MAX_VARIABLES:
+        raise InputError(
+            f"The intensity family would need {size:,} variables (compartments × days × scenarios × vaccine dates), "
+            f"over its limit of {MAX_VARIABLES:,}. Use fewer, and listed vaccine dates in place of a hazard."
+        )
+
+
+def search_intensity(
+    worlds: Worlds, criterion: Criterion, grid: IntensityGrid, limits: Limits, lockdowns: Sequence[Policy]
+) -> tuple[list[Found], str, tuple[str, ...]]:
+    """The local optima, best first; what can be said of the best; and warnings."""
+    from epiplan.planning.search.control import ControlProblem
+
+    scenario = worlds.longest.scenario
+    calendars = [each.calendar(scenario)[:, 0] for each in lockdowns if isinstance(each, FixedPolicy)]
+    on_off = best_of(worlds, criterion, limits, [Intensity(calendars[0].tolist())])
+    days = np.arange(scenario.last_policy_day) - limits.earliest_start
+    if not (days >= 0).any() or limits.max_locked_days == 0:
+        return [on_off], _LOCKDOWN_STANDS, ()
+    problem = ControlProblem(worlds, criterion, limits, np.where(days >= 0, days // grid.step_days, -1))
+    minima, failures = [], []
+    for calendar in track(calendars, "Optimising degrees", len(calendars)):
+        try:
+            minima.append(_from_start(problem, worlds, criterion, calendar))
+        except SolverError as failure:
+            failures.append(str(failure))
+    if not minima:
+        if on_off.value == math.inf and all("Infeasible" in failure for failure in failures):
+            return [on_off], "", ()
+        raise SolverError(
+            f"No plan by degree: from each of {len(calendars)} starts the solver failed. {failures[0]}."
+        )
+    minima = sorted(
+        [*minima, *[on_off] * all(on_off.value < each.value for each in minima)],
+        key=lambda found: found.value,
+    )
+    _confirm(worlds, minima[0].policy)
+    warnings = (
+        (f"The solver failed from {len(failures)} of {len(calendars)} starts: {failures[0]}.",)
+        if failures
+        else ()
+    )
+    return minima, _LOCKDOWN_STANDS if minima[0] is on_off else _LOCAL.format(starts=len(calendars)), warnings
+
+
+def _from_start(
+    problem: "ControlProblem", worlds: Worlds, criterion: Criterion, calendar: np.ndarray
+) -> Found:
+    limits, blocks = problem.limits, problem.block_of_day
+    degrees = np.bincount(blocks[blocks >= 0], calendar[blocks >= 0]) / problem.block_days
+    # Learning needs consecutive days of full lockdown, so a start that teaches keeps the days that do.
+    learning_days = [world.system.scenario.reproduction.learning_days for world in worlds]
+    lesson = np.flatnonzero(calendar)[
+        : max((days for days in learning_days if days <= calendar.sum()), default=0)
+    ]
+    held = np.zeros(len(degrees), dtype=bool)
+    if len(lesson):
+        held[blocks[lesson[0]] : blocks[lesson[0]] + math.ceil(len(lesson) / problem.block_days[0])] = True
+
+    ceiling = limits._ceiling * (1 - _CEILING_ROOM)
+    for _ in range(3):
+        degrees = problem.solve(degrees, held, ceiling)
+        snapped = np.where(degrees < _SNAP, 0, np.where(held, 1, np.minimum(degrees, 1 - 1e-9)))
+        policy = Intensity(problem.daily(snapped).tolist())
+        if (found := best_of(worlds, criterion, limits, [policy])).value < math.inf:
+            return found
+        # The programme sees the load once a day, and it may peak in between.
+        ceiling *= (
+            limits._ceiling
+            / max(worlds.scores([policy], Limits())[..., PEAK].max(), 1e-300)
+            * (1 - _CEILING_ROOM)
+        )
+    raise SolverError("IPOPT's plan breaks the limits when it is scored accurately")
+
+
+def _confirm(worlds: Worlds, policy: Policy) -> None:
+    """Rescore with the reference solver, in the first scenario."""
+    assert isinstance(policy, FixedPolicy)
+    system = worlds[0].system
+    calendar = policy.calendar(system.scenario)
+    ends = (system.arrival[day] * solve(system, calendar, int(day)) for day in np.flatnonzero(system.arrival))
+    reference = sum(end[Row.OUTPUT_LOSS] + end[Row.LIFE_LOSS] for end in ends)
+    kernel = worlds[0].accurate.whole(calendar[None])[0, :2].sum()
+    if not math.isclose(kernel, reference, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT):
+        raise SolverError(f"The plan's loss is {kernel:.6f}, but {reference:.6f} by the reference solver.")

@@ -1,0 +1,129 @@
+"""Planning again over a grid of values."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from epiplan.errors import InputError
+from epiplan.files import PathLike
+from epiplan.planning.cells import CellStore, Job, solve_on_cluster, solve_on_threads
+from epiplan.planning.families import Family, Limits, Options, WorkDays
+from epiplan.planning.outcome import outcome_line
+from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_CELLS = 100_000
+
+
+@dataclass(frozen=True)
+class SweepRow:
+    """One cell: the values `set`, and the best outcome as its `to_dict()`, or else the `error` that the values caused."""
+
+    set: dict[str, Any]
+    work_days: int
+    best: dict[str, Any] | None
+    strategy: str | None  # "suppression", "herd immunity" or "no lockdown"
+    certified: bool
+    error: str | None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    scenario: Scenario = field(repr=False)
+    rows: tuple[SweepRow, ...]
+    reused: int  # cells that were found in the store
+    warnings: tuple[str, ...]
+    _grid: dict[str, list[Any]] = field(repr=False)
+    _options: Options = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "rows": [dict(vars(row)) for row in self.rows],
+            "reused": self.reused,
+            "search": self._options.to_dict(),
+            "warnings": list(self.warnings),
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        lines = [
+            row.set | (outcome_line(row.best) if row.best else {})
+            | {key: getattr(row, key) for key in ("work_days", "strategy", "certified", "error")}
+            for row in self.rows
+        ]  # fmt: skip
+        return pd.DataFrame(lines).convert_dtypes(convert_string=False, convert_floating=False)
+
+
+def sweep(
+    scenario: ScenarioLike,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    family: Family = "lockdown",
+    work_days: WorkDays = 0,
+    limits: Limits | None = None,
+    store: PathLike | None = None,
+    scheduler: str | None = None,
+) -> Sweep:
+    """The best plan for every combination of the values in `vary`, and for each of `work_days`.
+
+    Finished cells are kept in the folder `store`, and found there by a later sweep. With the address of a Dask
+    `scheduler`, the cells run on its workers.
+    """
+    scenario, options = load_scenario(scenario), Options.of(family, work_days, limits)
+    grid = {key: _values(key, values) for key, values in vary.items()}
+    if (count := math.prod(map(len, grid.values())) * len(options.work_days)) > MAX_CELLS:
+        raise InputError(f"The grid has {count:,} cells, over the limit of {MAX_CELLS:,}. Vary fewer values.")
+    base = scenario.model_copy(update={"draws": None})
+    jobs = [
+        Job(base, dict(zip(grid, values, strict=True)), replace(options, work_days=(each,)))
+        for values in itertools.product(*grid.values())
+        for each in options.work_days
+    ]
+    cells = CellStore(store)
+    answers = solve_on_cluster(jobs, cells, scheduler) if scheduler else solve_on_threads(jobs, cells)
+    rows = tuple(
+        SweepRow(job.values, job.options.work_days[0], **answer)
+        for job, answer in zip(jobs, answers, strict=True)
+    )
+    failed = [row for row in rows if row.error]
+    if len(failed) == len(rows):
+        raise InputError(f"No cell could be planned. {failed[0].error}")
+    return Sweep(scenario, rows, cells.reused, _warnings(rows, failed), grid, options)
+
+
+def _plain(value: Any) -> Any:
+    """A value as JSON can hold it. NaN becomes a word, which its cell then refuses."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return (
+        str(value)
+        if isinstance(value, date) or (isinstance(value, float) and not math.isfinite(value))
+        else value
+    )
+
+
+def _values(key: str, values: Any) -> list[Any]:
+    is_list = isinstance(values, Iterable) and not isinstance(values, str)
+    if not (listed := list(itertools.islice(values, MAX_CELLS + 1)) if is_list else []):
+        raise InputError(f"{key} = {values!r:.60}: a sweep needs a list of values for each key.")
+    return [_plain(value) for value in listed]
+
+
+def _warnings(rows: Sequence[SweepRow], failed: Sequence[SweepRow]) -> tuple[str, ...]:
+    warnings = [
+        f"{', '.join(f'{key}={value}' for key, value in row.set.items())} failed: {row.error}"
+        for row in failed[:5]
+    ]
+    if len(failed) > 5:
+        warnings.append(f"{len(failed) - 5:,} more cells failed. Each row has its error.")
+    if doubtful := sum(bool(row.best and row.best["warnings"]) for row in rows):
+        warnings.append(
+            f"{doubtful} of {len(rows)} plans carry a warning, such as relying on fewer than one infected person. "
+            "The JSON has each, and `plan` shows how brittle a plan is."
+        )
+    return tuple(dict.fromkeys(warnings))

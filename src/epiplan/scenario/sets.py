@@ -1,0 +1,21 @@
+"""Several scenarios under their names."""
+
+from collections.abc import Mapping, Sequence
+
+from epiplan.scenario.load import ScenarioLike, load_scenario
+from epiplan.scenario.schema import Scenario
+
+Scenarios = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
+
+
+def named_scenarios(scenarios: Scenarios) -> dict[str, Scenario]:
+    """A mapping keeps its keys, a preset or file is named as it was given, and a `Scenario` by its name."""
+    if isinstance(scenarios, Mapping):
+        return {str(name): load_scenario(source) for name, source in scenarios.items()}
+    named: dict[str, Scenario] = {}
+    for source in (
+        scenarios if isinstance(scenarios, Sequence) and not isinstance(scenarios, str) else [scenarios]
+    ):
+        name = source.name if isinstance(source, Scenario) else str(source)
+        named[f"{name} ({len(named) + 1})" if name in named else name] = load_scenario(source)
+    return named
