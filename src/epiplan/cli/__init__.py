@@ -2,13 +2,14 @@
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated
 
 import typer
 
 import epiplan
-from epiplan.cli import estimates, scenarios
+from epiplan.cli import estimates, planning, scenarios
+from epiplan.cli.groups import with_flag_groups
 from epiplan.errors import EpiplanError, InputError
 
 app = typer.Typer(
@@ -18,13 +19,15 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_COMMANDS = {
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "Plans": (planning.plan, planning.simulate, planning.frontier),
+    "Plans when the model may be wrong": (planning.regret, planning.robust, planning.sweep),
     "Scenarios": (scenarios.init,),
     "Estimates from deaths": (estimates.data, estimates.growth, estimates.fit, estimates.rt),
 }
 for panel, commands in _COMMANDS.items():
     for command in commands:
-        app.command(rich_help_panel=panel)(command)
+        app.command(rich_help_panel=panel)(with_flag_groups(command))
 
 
 def _print_version(asked: bool) -> None:

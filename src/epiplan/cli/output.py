@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from epiplan.cli.options import Csv, Json, Plot, Report
 from epiplan.errors import InputError
 from epiplan.files import PathLike, check_output, write_atomically
 
@@ -16,10 +17,10 @@ _IMAGE_FORMATS = ("png", "svg", "pdf")
 
 @dataclass(frozen=True)
 class Output:
-    as_json: bool
-    report: Path | None = None
-    plot: Path | None = None
-    csv: Path | None = None
+    as_json: Json = False
+    report: Report = None
+    plot: Plot = None
+    csv: Csv = None
 
     def deliver(
         self,

@@ -47,8 +47,12 @@ def _cut_off(system: FlowSystem, states: np.ndarray) -> str | None:
     people = ill * system.scenario.population
     if not (growing and ill > 0) and (people < 1 or ill < _STILL_RUNNING * ever):
         return None
+    chance = system.arrival[np.flatnonzero(system.arrival)[-1]]
+    if chance < _STILL_RUNNING:
+        return None
+    case = "The" if chance == 1 else f"If the vaccine comes as late as it can (a chance of {chance:.1%}), the"
     return (
-        f"The horizon, day {len(states) - 1}, cuts off an epidemic that is still running: {people:,.0f} people are "
+        f"{case} horizon, day {len(states) - 1}, cuts off an epidemic that is still running: {people:,.0f} people are "
         f"infected or in hospital{', and it can still grow' if growing else ''}. Later losses are not counted. "
         "Lengthen horizon_days."
     )

@@ -11,6 +11,7 @@ from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
 from epiplan.planning.cautions import cautions
 from epiplan.planning.families import Limits
+from epiplan.planning.immunity import herd_immunity_level
 from epiplan.policy import NO_INTERVENTION, FixedPolicy, Policy
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 
@@ -69,6 +70,14 @@ class Outcome:
     _calendar: np.ndarray = field(repr=False, compare=False)
     _paths: Paths = field(repr=False, compare=False)
 
+    @cached_property
+    def herd_immunity(self) -> float | None:
+        """The share infected when an unchecked epidemic at the initial R turns; None if it never does.
+
+        Uneven mixing brings it under 1 − 1/R, as those with the most contacts are infected first.
+        """
+        return herd_immunity_level(self._system)
+
     def to_dict(self) -> dict[str, Any]:
         values = {
             "policy": policy_dict(self.policy, self.scenario),
@@ -76,6 +85,7 @@ class Outcome:
         }
         if self.groups:
             values["groups"] = [vars(group).copy() for group in self.groups]
+            values["herd_immunity"] = self.herd_immunity
         return values | {"warnings": list(self.warnings)}
 
     def to_frame(self) -> "pd.DataFrame":

@@ -125,7 +125,6 @@ def robust(
     choice = choose(worlds, options, judge, guesses[:: math.ceil(len(guesses) / _MOST_GUESSES)])
     search_seconds = time.perf_counter() - started
     policies = {"robust": choice.policy, "nominal": best_for(nominal_system, options).policy}
-    del worlds, own
 
     spread = {name: spread_of(systems, policy, judge, options.limits) for name, policy in policies.items()}
     fresh = _on_fresh_draws(fresh_members, policies, judge, options) if fresh_members else None

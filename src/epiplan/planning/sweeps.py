@@ -77,6 +77,8 @@ def sweep(
     """
     scenario, options = load_scenario(scenario), Options.of(family, work_days, limits)
     grid = {key: _values(key, values) for key, values in vary.items()}
+    if not grid:
+        raise InputError("There is nothing to vary. Give at least one key and its values.")
     if (count := math.prod(map(len, grid.values())) * len(options.work_days)) > MAX_CELLS:
         raise InputError(f"The grid has {count:,} cells, over the limit of {MAX_CELLS:,}. Vary fewer values.")
     base = scenario.model_copy(update={"draws": None})

@@ -176,9 +176,10 @@ class _Search:
             quick, accurate = (
                 self.worlds.scores(policies, Limits(), accurate=each) for each in (False, True)
             )
-            if not all(
-                [world.confirm(*pair) for world, *pair in zip(self.worlds, quick, accurate, strict=True)]
-            ):
+            confirmed = [
+                world.confirm(*pair) for world, *pair in zip(self.worlds, quick, accurate, strict=True)
+            ]
+            if not all(confirmed):
                 return None
             error = max(error, np.abs(self.criterion(loss_of(accurate)) - finalists[part, 0]).max())
             if self.ceiling < math.inf:

@@ -8,7 +8,7 @@ import numpy as np
 
 from epiplan.engine.branches import PEAK
 from epiplan.engine.reference import solve
-from epiplan.errors import InputError, SolverError, import_extra
+from epiplan.errors import InfeasibleError, InputError, SolverError, import_extra
 from epiplan.model import FlowSystem, Row
 from epiplan.planning.families import IntensityGrid, Limits
 from epiplan.planning.search.criteria import Criterion
@@ -20,9 +20,9 @@ from epiplan.progress import track
 if TYPE_CHECKING:
     from epiplan.planning.search.control import ControlProblem
 
-MAX_VARIABLES = 150_000  # compartments × days × scenarios × dates of the vaccine
-_SNAP = 1e-4  # an interior-point method stops just short of its bounds
-_CEILING_ROOM = 1e-3
+MAX_STATES = 400_000  # compartments × days × scenarios × dates of the vaccine
+_SNAP = 1e-3  # an interior-point method stops just short of its bounds
+_CEILING_ROOM = 1.5e-3
 _AGREEMENT = 1e-5
 
 _LOCAL = (
@@ -47,10 +47,10 @@ def check_intensity(systems: Sequence[FlowSystem]) -> None:
                 f"The intensity family cannot be joined with {clash}. Turn that off, or plan a lockdown."
             )
     size = sum(len(each.compartments) * len(each.values) * np.count_nonzero(each.arrival) for each in systems)
-    if size > MAX_VARIABLES:
+    if size > MAX_STATES:
         raise InputError(
-            f"The intensity family would need {size:,} variables (compartments × days × scenarios × vaccine dates), "
-            f"over its limit of {MAX_VARIABLES:,}. Use fewer, and listed vaccine dates in place of a hazard."
+            f"The intensity family would trace {size:,} states (compartments × days × scenarios × vaccine dates), "
+            f"over its limit of {MAX_STATES:,}. Use fewer, and listed vaccine dates in place of a hazard."
         )
 
 
@@ -66,15 +66,19 @@ def search_intensity(
     days = np.arange(scenario.last_policy_day) - limits.earliest_start
     if not (days >= 0).any() or limits.max_locked_days == 0:
         return [on_off], _LOCKDOWN_STANDS, ()
-    problem = ControlProblem(worlds, criterion, limits, np.where(days >= 0, days // grid.step_days, -1))
-    minima, failures = [], []
+    typical = worlds.scores([on_off.policy], Limits())[..., :2].sum(axis=-1).mean()
+    problem = ControlProblem(
+        worlds, criterion, limits, np.where(days >= 0, days // grid.step_days, -1), typical
+    )
+    minima: list[Found] = []
+    failures: list[Exception] = []
     for calendar in track(calendars, "Optimising degrees", len(calendars)):
         try:
             minima.append(_from_start(problem, worlds, criterion, calendar))
-        except SolverError as failure:
-            failures.append(str(failure))
+        except (SolverError, InfeasibleError) as failure:
+            failures.append(failure)
     if not minima:
-        if on_off.value == math.inf and all("Infeasible" in failure for failure in failures):
+        if on_off.value == math.inf and all(isinstance(failure, InfeasibleError) for failure in failures):
             return [on_off], "", ()
         raise SolverError(
             f"No plan by degree: from each of {len(calendars)} starts the solver failed. {failures[0]}."
@@ -106,17 +110,24 @@ def _from_start(
     if len(lesson):
         held[blocks[lesson[0]] : blocks[lesson[0]] + math.ceil(len(lesson) / problem.block_days[0])] = True
 
+    if held @ problem.block_days > limits._most_days:
+        held[:] = False
+
     ceiling = limits._ceiling * (1 - _CEILING_ROOM)
     for _ in range(3):
         degrees = problem.solve(degrees, held, ceiling)
-        snapped = np.where(degrees < _SNAP, 0, np.where(held, 1, np.minimum(degrees, 1 - 1e-9)))
-        policy = Intensity(problem.daily(snapped).tolist())
-        if (found := best_of(worlds, criterion, limits, [policy])).value < math.inf:
+        degrees = np.where(degrees < _SNAP, 0, np.minimum(degrees, 1))
+        # Rounding up to 1 may break the cap on locked days, so the unrounded plan stands by.
+        policies = [
+            Intensity(problem.daily(each).tolist())
+            for each in (np.where(degrees > 1 - _SNAP, 1, degrees), degrees)
+        ]
+        if (found := best_of(worlds, criterion, limits, policies)).value < math.inf:
             return found
         # The programme sees the load once a day, and it may peak in between.
         ceiling *= (
             limits._ceiling
-            / max(worlds.scores([policy], Limits())[..., PEAK].max(), 1e-300)
+            / max(worlds.scores(policies, Limits())[..., PEAK].max(), 1e-300)
             * (1 - _CEILING_ROOM)
         )
     raise SolverError("IPOPT's plan breaks the limits when it is scored accurately")

@@ -1,0 +1,67 @@
+"""Runs among whole people."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from epiplan.planning.ensemble import Ensemble
+from epiplan.present import style
+from epiplan.present.document import Chart, Document, Table
+from epiplan.present.style import count, decimals
+from epiplan.present.views.shared import LOSS_NOTE, draw_bands, panels
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LINES: dict[str, tuple[str, Callable[[float], str]]] = {
+    "loss": ("Loss", decimals),
+    "deaths_per_million": ("Deaths per million", count),
+    "deaths": ("Deaths", count),
+    "peak_icu_ratio": ("Peak ICU", lambda ratio: decimals(ratio, 2)),
+    "locked_days": ("Locked days", count),
+}
+
+
+def view(ensemble: Ensemble) -> Document:
+    scenario, breach = ensemble.scenario, ensemble.icu_breach_probability
+
+    def draw(figure: "Figure") -> None:
+        grid, columns = (
+            draw_bands(figure, {"": ensemble._bands}, breach is not None),
+            ensemble.deterministic._columns,
+        )
+        for (axes,), (key, _, factor) in zip(grid, panels(breach is not None), strict=True):
+            times = style.times(scenario, columns["day"])
+            axes.plot(times, columns[key] * factor, color=style.RED, ls="--", lw=1.2, label="The equations")
+            axes.set_ylim(top=max(axes.get_ylim()[1], columns[key].max() * factor * 1.05))
+        style.legend_below(grid[0, 0], 5)
+
+    rows = [
+        (
+            name,
+            *map(
+                write,
+                (getattr(ensemble.deterministic, key), ensemble.mean[key], *ensemble.quantiles[key].values()),
+            ),
+        )
+        for key, (name, write) in _LINES.items()
+        if key in ensemble.mean
+    ]
+    figures = [
+        (
+            f"{ensemble.extinction_probability:.1%}",
+            "of runs see the disease die out before herd immunity or the vaccine",
+        )
+    ]
+    figures += [] if breach is None else [(f"{breach:.1%}", "of runs need more ICU beds than there are")]
+    return Document(
+        title=f"{scenario.name}: {ensemble.runs:,} runs among whole people, seed {ensemble.seed}",
+        headline=f"{ensemble.policy.describe(scenario)}: {', and '.join(' '.join(pair) for pair in figures)}.",
+        blocks=[
+            Chart("bands", "The spread of the runs", draw, "Days locked in most runs are shaded.", (9, 7)),
+            Table(
+                "Outcomes", ("", "Equations", "Mean", "5%", "25%", "Median", "75%", "95%"), rows, LOSS_NOTE
+            ),
+        ],
+        warnings=ensemble.warnings,
+        scenarios=[scenario],
+    )

@@ -1,0 +1,127 @@
+"""The frontier of deaths against lost output."""
+
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiplan.planning.frontiers import Frontier, FrontierPoint
+from epiplan.present import style
+from epiplan.present.document import Chart, Document, Table
+from epiplan.present.style import count, decimals
+from epiplan.present.views.shared import brief
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS_PER_CURVE = 10
+
+
+def _curves(frontier: Frontier) -> dict[int, list[FrontierPoint]]:
+    return {
+        work_days: list(points)
+        for work_days, points in groupby(frontier.points, lambda point: point.work_days)
+    }
+
+
+def _places(points: list[FrontierPoint]) -> tuple[list[float], list[float]]:
+    return [point.deaths_per_million for point in points], [point.output_loss * 100 for point in points]
+
+
+def _picked(points: list[FrontierPoint]) -> list[FrontierPoint]:
+    return [point for point in points if point.value_of_life_from is not None]
+
+
+def _is_chosen(point: FrontierPoint, value_of_life: float) -> bool:
+    low, high = point.value_of_life_from, point.value_of_life_to
+    return low is not None and low <= value_of_life < (np.inf if high is None else high)
+
+
+def _chart(frontier: Frontier) -> Chart:
+    def draw(figure: "Figure") -> None:
+        axes, curves = figure.subplots(), _curves(frontier)
+        for index, (work_days, points) in enumerate(curves.items()):
+            colour, name = style.colour(index), f"k = {work_days}" if len(curves) > 1 else None
+            axes.plot(*_places(points), ".", color=colour, ms=3.5, alpha=0.35, mew=0)
+            axes.plot(*_places(_picked(points)), "o", color=colour, ms=4.5, label=name)
+            for jump in frontier.jumps:
+                if jump.below.work_days == work_days:
+                    places = _places([jump.below, jump.above])
+                    axes.plot(*places, "--", color=colour, lw=1)
+                    if len(curves) <= 2:
+                        middle = (float(np.mean(places[0])), float(np.mean(places[1])))
+                        box = {"fc": "white", "ec": colour, "boxstyle": "round,pad=0.2", "lw": 0.6}
+                        axes.annotate(
+                            f"{jump.value_of_life:.3g}",
+                            middle,
+                            ha="center",
+                            va="center",
+                            color=colour,
+                            bbox=box,
+                        )
+        chosen = [
+            point for point in frontier.points if _is_chosen(point, frontier.scenario.economy.value_of_life)
+        ]
+        axes.plot(
+            *_places(chosen),
+            "*",
+            color=style.INK,
+            mfc="white",
+            ms=14,
+            label="Best at this scenario's value of life",
+        )
+        axes.set(xlabel="Deaths per million", ylabel="Output lost, % of a year's GDP", ylim=(0, None))
+        style.plain_numbers(axes.xaxis)
+        style.legend_below(axes)
+
+    caption = (
+        "Some value of life picks each solid point; none picks a faint one. A dashed line is a jump in the choice, "
+        "marked with the value of life at which it comes."
+    )
+    return Chart("frontier", "Deaths against lost output", draw, caption, (9, 5.2))
+
+
+def _table(frontier: Frontier) -> Table:
+    rows, chosen = [], []
+    ends = {point for jump in frontier.jumps for point in (jump.below, jump.above)}
+    for points in map(_picked, _curves(frontier).values()):
+        every = len(points) // _MOST_ROWS_PER_CURVE + 1
+        for index, point in enumerate(points):
+            is_chosen = _is_chosen(point, frontier.scenario.economy.value_of_life)
+            if is_chosen or index % every == 0 or point in ends:
+                chosen += [len(rows)] * is_chosen
+                span = decimals(point.value_of_life_from, 1), decimals(point.value_of_life_to, 1)
+                policy = brief(point.policy, frontier.scenario)
+                rows.append(
+                    (
+                        str(point.work_days),
+                        policy,
+                        *span,
+                        decimals(point.output_loss),
+                        count(point.deaths_per_million),
+                    )
+                )
+    note = f"A selection of the {len(frontier.points):,} points; the CSV has all. Values of life are in years of GDP per head."
+    columns = ("k", "Policy", "Value of life from", "to", "Output loss", "Deaths /million")
+    return Table("Which value of life picks which plan", columns, rows, note, 2, chosen)
+
+
+def view(frontier: Frontier) -> Document:
+    headline = "The best plan changes by small steps as the value of life rises."
+    if frontier.jumps:
+        jump = max(
+            frontier.jumps, key=lambda each: each.below.deaths_per_million - each.above.deaths_per_million
+        )
+        cycle = f" with k = {jump.below.work_days}" * (len(_curves(frontier)) > 1)
+        headline = (
+            f"At a value of life of {jump.value_of_life:.3g} years of GDP per head, the best plan{cycle} jumps from "
+            f"{count(jump.below.deaths_per_million)} deaths per million and {jump.below.output_loss:.1%} of a year's "
+            f"output to {count(jump.above.deaths_per_million)} and {jump.above.output_loss:.1%}."
+        )
+    return Document(
+        title=f"Lives against output in {frontier.scenario.name}",
+        headline=headline,
+        blocks=[_chart(frontier), _table(frontier)],
+        warnings=frontier.warnings,
+        scenarios=[frontier.scenario],
+    )

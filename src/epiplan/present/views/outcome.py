@@ -1,0 +1,63 @@
+"""One policy's outcome."""
+
+from typing import TYPE_CHECKING
+
+from epiplan.planning.outcome import Outcome
+from epiplan.present import style
+from epiplan.present.document import Chart, Document, Table
+from epiplan.present.style import count, decimals
+from epiplan.present.views.calendars import calendar_charts
+from epiplan.present.views.shared import group_tables, key_figures, paths_chart
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _reproduction_chart(outcome: Outcome) -> Chart:
+    def draw(figure: "Figure") -> None:
+        axes, columns, scenario = figure.subplots(), outcome._columns, outcome.scenario
+        times = style.times(scenario, columns["day"])
+        style.shade_locked(axes, scenario, columns["locked"])
+        axes.step(times, columns["reproduction"], where="post", label="R", lw=1.2, color=style.MUTED)
+        axes.step(
+            times, columns["effective_reproduction"], where="post", label="Effective R", color=style.BLUE
+        )
+        axes.axhline(1, color=style.INK, ls=":", lw=1.2)
+        axes.set_ylim(bottom=0)
+        style.time_axis(axes, scenario, scenario.horizon_days)
+        style.legend_below(axes)
+
+    caption = "Effective R allows for those already immune. Infections grow while it is over 1."
+    return Chart("reproduction", "Reproduction numbers", draw, caption, (9, 3))
+
+
+def view(outcome: Outcome) -> Document:
+    rows = [
+        ("Loss, in years of GDP", decimals(outcome.loss)),
+        ("  of which output", decimals(outcome.output_loss)),
+        ("  of which lives", decimals(outcome.life_loss)),
+        ("Deaths", count(outcome.deaths)),
+        ("  per million", count(outcome.deaths_per_million)),
+        ("Deaths for want of a bed", count(outcome.overflow_deaths)),
+        ("  per million", count(outcome.overflow_deaths_per_million)),
+        ("Peak ICU load, times capacity", decimals(outcome.peak_icu_ratio, 2)),
+        ("Susceptible at the end", f"{outcome.final_susceptible:.1%}"),
+        ("Locked days", count(outcome.locked_days)),
+    ]
+    note = "Expected values over the vaccine's dates; the peak is the worst." * (
+        outcome.scenario.vaccine.day is None
+    )
+    return Document(
+        title=outcome.scenario.name,
+        headline=f"{outcome.policy.describe(outcome.scenario)}.",
+        blocks=[
+            paths_chart(outcome),
+            *calendar_charts(outcome),
+            Table("Outcome", ("", f"By day {outcome.scenario.horizon_days}"), rows, note),
+            *group_tables(outcome),
+            _reproduction_chart(outcome),
+        ],
+        warnings=outcome.warnings,
+        key_figures=key_figures(outcome),
+        scenarios=[outcome.scenario],
+    )

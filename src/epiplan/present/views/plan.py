@@ -1,0 +1,198 @@
+"""The best plan, its rivals and its brittleness."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from epiplan.planning.best import Plan
+from epiplan.planning.brittleness import SHOCKS
+from epiplan.planning.families import Limits
+from epiplan.planning.outcome import Outcome, keeps_to
+from epiplan.planning.search.landscape import LossMap
+from epiplan.policy.reacting import WATCHED
+from epiplan.present import style
+from epiplan.present.document import Chart, Document, Table, Text
+from epiplan.present.style import count, decimals
+from epiplan.present.views.calendars import calendar_charts
+from epiplan.present.views.shared import (
+    FIGURE_COLUMNS,
+    LOSS_NOTE,
+    brief,
+    figure_cells,
+    group_tables,
+    key_figures,
+    paths_chart,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _comparison(plan: Plan) -> Table:
+    several = len(plan.by_work_days) > 1
+    named = {
+        f"k = {each}" if several else "Best plan": outcome for each, outcome in plan.by_work_days.items()
+    }
+    best_row = [outcome is plan.best for outcome in named.values()].index(True)
+    named |= {"No intervention": plan.no_intervention, "Full lockdown": plan.full_lockdown}
+    rows = [
+        (
+            name + " *" * (not keeps_to(plan._options.limits, each)),
+            brief(each.policy, plan.scenario),
+            *figure_cells(each),
+        )
+        for name, each in named.items()
+    ]
+    note = "k is the open days in a fortnight. " * several + LOSS_NOTE
+    note += " * breaks the limits." * any(row[0].endswith("*") for row in rows)
+    return Table("The plan beside the extremes", ("", "Policy", *FIGURE_COLUMNS), rows, note, 2, [best_row])
+
+
+def _brittleness(plan: Plan) -> Table:
+    best = plan.best
+    cases: dict[str, Any] = {
+        "As planned": best,
+        **{SHOCKS[name]: shock for name, shock in plan.brittleness.items()},
+    }
+    rows = [
+        (
+            name,
+            decimals(case.loss),
+            f"{case.loss / best.loss - 1:+.0%}" if best.loss and case is not best else "",
+            count(case.deaths_per_million),
+        )
+        for name, case in cases.items()
+    ]
+    note = "The plan is kept unchanged. With the late vaccine, the horizon is 90 days longer too."
+    return Table("How brittle is it?", ("If", "Loss", "Change", "Deaths /million"), rows, note)
+
+
+def _alternatives(plan: Plan) -> Table | Text:
+    if not plan.alternatives:
+        return Text("No really different plan is a local minimum.", "Alternatives")
+
+    def row(name: str, outcome: Outcome) -> tuple[str, ...]:
+        shocks = plan._shocks[outcome.policy].values()
+        figures = (decimals(outcome.loss), count(outcome.deaths_per_million))
+        return (
+            name,
+            brief(outcome.policy, plan.scenario),
+            *figures,
+            *(decimals(each.loss, 3) for each in shocks),
+        )
+
+    rows = [row("Best", plan.best), *(row(str(rank), each) for rank, each in enumerate(plan.alternatives, 1))]
+    columns = (
+        "",
+        "Policy",
+        "Loss",
+        "Deaths /million",
+        "Loss if vaccine late",
+        "Loss if start late",
+        "Loss if R higher",
+    )
+    return Table("Alternatives", columns, rows, "Each is better than all plans close to it.", 2, [0])
+
+
+def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
+    by_dates = loss_map.keys[0] == "lock"
+
+    def position(outcome: Outcome) -> tuple[float, float]:
+        first, second = (outcome.policy.to_dict()[key] for key in loss_map.keys)
+        return (
+            (second, first) if by_dates else (loss_map.y.searchsorted(second), loss_map.x.searchsorted(first))
+        )
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib.colors import LogNorm
+
+        axes, loss = figure.subplots(), np.ma.masked_invalid(loss_map.loss)
+        across, up = (
+            (loss_map.y, loss_map.x) if by_dates else (np.arange(len(loss_map.y)), np.arange(len(loss_map.x)))
+        )
+        lowest = max(loss.min(), loss.max() * 1e-4, 1e-12)
+        norm = LogNorm(lowest, max(loss.max(), lowest * 1.01), clip=True)
+        mesh = axes.pcolormesh(
+            across, up, loss, cmap="viridis_r", norm=norm, shading="nearest", rasterized=True
+        )
+        bar = figure.colorbar(mesh, label="Loss, in years of GDP", pad=0.02)
+        bar.set_ticks(
+            ticks := np.geomspace(norm.vmin or lowest, norm.vmax or lowest, 6).tolist(),
+            labels=[f"{tick:.3g}" for tick in ticks],
+        )
+        bar.minorticks_off()
+        marks = {"clip_on": False, "zorder": 3, "edgecolors": style.INK}
+        for rank, each in enumerate(plan.alternatives, 1):
+            axes.scatter(*position(each), s=150, c="white", **marks)
+            axes.annotate(
+                str(rank),
+                position(each),
+                ha="center",
+                va="center_baseline",
+                size=8,
+                annotation_clip=False,
+                zorder=4,
+            )
+        axes.scatter(*position(plan.best), s=330, c=style.RED, marker="*", **marks)
+        axes.grid(False)
+        if by_dates:
+            # What matters happens while the epidemic is young, so early days get more room.
+            first = up[0]
+            axes.set_yscale(
+                "function",
+                functions=(
+                    lambda day: np.sqrt(np.maximum(day - first + 1, 0)),
+                    lambda root: root**2 + first - 1,
+                ),
+            )
+            axes.set_yticks(
+                [
+                    day
+                    for day in first + np.array([0, 10, 30, 60, 100, 200, 300, 500, 1000, 2000])
+                    if day <= up[-1]
+                ]
+            )
+            axes.set(xlabel="Day of release", ylabel="Day of locking")
+            axes.tick_params(axis="x", pad=7)
+        else:
+            quantity, unit = WATCHED[plan.best.policy.to_dict()["watch"]]
+            ticks_at = across[:: len(across) // 9 + 1]
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_ticks(ticks_at, [f"{loss_map.x[index]:,g}" for index in ticks_at])
+            axes.set(xlabel=f"Open when {quantity} falls under ({unit})", ylabel="Lock when it reaches")
+
+    caption = "The star is the best plan, and the numbers are the alternatives. White has no allowed plan."
+    if by_dates and plan.best.policy.to_dict().get("work_days"):
+        caption += " Each point is the best over the cycle's start, on a coarser grid than the search's."
+    return Chart(
+        "map",
+        "The loss over the two dates" if by_dates else "The loss over the two thresholds",
+        draw,
+        caption,
+        (9, 5),
+    )
+
+
+def view(plan: Plan) -> Document:
+    limits, loss_map = plan._options.limits, plan._loss_map
+    search = f"{plan.guarantee} The search took {plan.search_seconds:.2f} s."
+    if limits != Limits():
+        search += f" Limits: {limits.describe(plan.scenario)}."
+    has_map = loss_map is not None and len(loss_map.x) > 1 and np.isfinite(loss_map.loss).any()
+    return Document(
+        title=f"The best plan for {plan.scenario.name}",
+        headline=f"{plan.best.policy.describe(plan.scenario)}.",
+        blocks=[
+            paths_chart(plan.best),
+            *calendar_charts(plan.best),
+            _comparison(plan),
+            *group_tables(plan.best),
+            _brittleness(plan),
+            _alternatives(plan),
+            *([_map_chart(plan, loss_map)] if loss_map and has_map else []),
+            Text(search),
+        ],
+        warnings=plan.warnings,
+        key_figures=key_figures(plan.best),
+        scenarios=[plan.scenario],
+    )

@@ -1,0 +1,100 @@
+"""One plan for a set of scenarios, beside the nominal plan."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiplan.planning.families import Limits
+from epiplan.planning.robustness import RobustPlan
+from epiplan.planning.search.criteria import CRITERIA
+from epiplan.planning.spread import Spread
+from epiplan.present import style
+from epiplan.present.document import Chart, Document, Table, Text
+from epiplan.present.style import count, decimals
+from epiplan.present.views.calendars import calendar_charts
+from epiplan.present.views.shared import brief, draw_bands, group_tables
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _spreads(plan: RobustPlan) -> dict[str, Spread]:
+    fresh = {f"{name.title()}, fresh draws": spread for name, spread in (plan.fresh or {}).items()}
+    return {f"{name.title()} plan": spread for name, spread in plan.spread.items()} | fresh
+
+
+def _table(plan: RobustPlan) -> Table:
+    spreads = _spreads(plan)
+    lines = {
+        "Expected loss": lambda each: decimals(each.expected_loss),
+        f"Mean of the worst {1 - plan.cvar_level:.0%} (CVaR)": lambda each: decimals(each.cvar),
+        "Worst loss": lambda each: decimals(each.worst_loss),
+        "Worst regret": lambda each: decimals(each.worst_regret),
+        "Expected deaths per million": lambda each: count(each.expected_deaths_per_million),
+        "  95th percentile": lambda each: count(each.quantiles["deaths_per_million"]["0.95"]),
+        "Chance that ICUs overflow": lambda each: f"{each.icu_breach_probability:.0%}",
+    }
+    if plan._options.limits != Limits():
+        lines["Chance of keeping the limits"] = lambda each: f"{each.within_limits:.0%}"
+    rows = [(name, *map(write, spreads.values())) for name, write in lines.items()]
+    nominal = brief(plan.nominal.policy, plan.nominal.scenario)
+    note = f"The nominal plan ({nominal}) is the best for {plan.nominal.scenario.name} alone. Losses are in years of GDP."
+    best_row = ["expected", "cvar", "worst", "regret"].index(plan.criterion)
+    return Table(f"Over the {plan.scenarios} scenarios", ("", *spreads), rows, note, best_rows=[best_row])
+
+
+def _charts(plan: RobustPlan) -> list[Chart]:
+    def fans(figure: "Figure") -> None:
+        columns = {f"{name.title()} plan": spread._bands for name, spread in plan.spread.items()}
+        style.legend_below(draw_bands(figure, columns, plan.best.peak_icu_ratio is not None)[0, 0])
+
+    def losses(figure: "Figure") -> None:
+        axes = figure.subplots()
+        for index, (name, spread) in enumerate(_spreads(plan).items()):
+            order = spread._figures["loss"].argsort()
+            loss, below = spread._figures["loss"][order], spread._figures["weight"][order].cumsum()
+            line = {"color": style.colour(index % 2), "ls": "-" if index < 2 else ":", "label": name}
+            axes.step(np.append(loss[0], loss), np.append(0, below) * 100, where="post", **line)
+        axes.set(xlabel="Loss, in years of GDP", ylabel="% of scenarios with no more", ylim=(0, 101))
+        style.legend_below(axes)
+
+    return [
+        Chart("bands", "The spread of outcomes", fans, "Days locked in most scenarios are shaded.", (9, 7.4)),
+        Chart("losses", "The distribution of the loss", losses, "A curve further left is better.", (9, 3.6)),
+    ]
+
+
+def view(plan: RobustPlan) -> Document:
+    criterion, scenario, limits = CRITERIA[plan.criterion], plan.best.scenario, plan._options.limits
+    saved = plan.spread["nominal"].value - plan.value
+    worth = (
+        f"If the nominal scenario is true, this plan loses {plan.cost_of_protection:.4f} years of GDP more than the "
+        f"nominal plan. In return it {'lowers' if saved >= 0 else 'keeps the limits, but raises'} the {criterion} by "
+        f"{abs(saved):.4f}. Knowing the true scenario before planning would save {plan.value_of_information:.4f} on average."
+    )
+    search = f"{plan.guarantee} That holds for this set of scenarios only. The search took {plan.search_seconds:.1f} s."
+    search += f" Limits, in every scenario: {limits.describe(scenario)}." * (limits != Limits())
+    varied = [Table("What was drawn", ("Key", "From"), list(plan._varied.items()), text_columns=2)] * bool(
+        plan._varied
+    )
+    return Document(
+        title=f"The plan with the least {criterion}, for {scenario.name} and its doubts",
+        headline=f"{plan.best.policy.describe(scenario)}.",
+        blocks=[
+            _table(plan),
+            Text(worth, "What the protection costs"),
+            *_charts(plan),
+            *calendar_charts(plan.best),
+            *group_tables(plan.best),
+            *varied,
+            Text(search),
+        ],
+        warnings=plan.warnings,
+        key_figures=[
+            (f"{plan.value:.1%}", f"of a year's GDP: the {criterion}"),
+            (count(plan.spread["robust"].expected_deaths_per_million), "expected deaths per million"),
+            (f"{plan.cost_of_protection:.1%}", "of a year's GDP is the price of protection"),
+            (f"{plan.value_of_information:.1%}", "of a year's GDP is the value of knowing the truth"),
+        ],
+        scenarios=plan._shown,
+    )
