@@ -1,8 +1,9 @@
 """The posterior under a negative-binomial likelihood on the counts as reported.
 
-A walker holds the epidemic's parameters, the logarithm of the noise's spread and, where the reports are daily, six
-weekday contrasts. The priors are weak: ln R is N(0, 1), the spread is half-N(0, 1), a weekday's log factor is about
-N(0, 0.5²), and the level and the switch days are flat.
+A walker holds the epidemic's parameters, the logarithm of the noise's spread and, where the reports are
+daily, six weekday contrasts. The priors are weak: ln R is N(0, 1), the spread is half-N(0, 1), a weekday's
+log factor is about N(0, 0.5²), the level and the switch days are flat, and the abruptness is Beta(½, ½),
+which favours either extreme.
 """
 
 from dataclasses import dataclass
@@ -37,13 +38,15 @@ class Posterior:
 
     def positions(self, parameters: np.ndarray) -> np.ndarray:
         level, rates, switches = split(parameters)
-        return np.column_stack([level + self._growth_to_switch(parameters), np.log(rates), switches])
+        angle = np.arcsin(np.sqrt(parameters[:, -1]))
+        return np.column_stack([level + self._growth_to_switch(parameters), np.log(rates), switches, angle])
 
     def parameters(self, walkers: np.ndarray) -> np.ndarray:
         parameters = walkers[:, : self.size].copy()
         level, rates, _ = split(parameters)
         rates[:] = np.exp(np.minimum(rates, 10))
         level -= self._growth_to_switch(parameters)
+        parameters[:, -1] = np.maximum(np.sin(parameters[:, -1]) ** 2, 1e-6)
         return parameters
 
     def weekday(self, walkers: np.ndarray) -> np.ndarray:
@@ -56,6 +59,7 @@ class Posterior:
         parameters = epidemic.nearest_valid(asked)
         log_spread = np.clip(walkers[:, self.size], np.log(_LEAST_SPREAD), 2)
         valid = (np.abs(parameters - asked) < 1e-9).all(axis=1) & (log_spread == walkers[:, self.size])
+        valid &= np.abs(walkers[:, self.size - 1] - np.pi / 4) <= np.pi / 4
         mean = expected_counts(window, epidemic.deaths(parameters), self.weekday(walkers))
         likelihood = log_density(window.counts[:, None], mean, np.exp(-2 * log_spread)).sum(axis=0)
         prior = (
@@ -92,7 +96,7 @@ def _walkers(posterior: Posterior, mode: np.ndarray, noise: Noise, rng: np.rando
     """A cloud about the mode, shaped by the curvature there."""
     epidemic, window, count = posterior.epidemic, posterior.epidemic.window, max(48, 4 * len(mode) + 16)
     slopes = linearise(epidemic, _deviance(window, noise), mode[None])[1][0]
-    widest = np.r_[1.0, np.full(len(mode) // 2, 0.3), np.full(len(mode) // 2 - 1, 5.0)]
+    widest = np.r_[1.0, np.full(len(mode) // 2, 0.3), np.full(len(mode) // 2 - 1, 5.0), 0.3]
     root = linalg.cholesky(slopes @ slopes.T / noise.dependence + np.diag(widest**-2))
     cloud = mode + linalg.solve_triangular(root, rng.standard_normal((len(mode), count))).T
     # Mirrored at the bounds, since walkers that all lie on one could never leave it.

@@ -6,13 +6,14 @@ import numpy as np
 
 from epiplan.inference.course import Course
 from epiplan.inference.epidemic import LOWEST_R, SHORTEST_PHASE_DAYS, Epidemic, split
-from epiplan.inference.least_squares import NEAR_CORRELATION, Estimate
+from epiplan.inference.least_squares import Estimate
 from epiplan.inference.result import Phase
+from epiplan.inference.window import Window
 from epiplan.model import Row
 from epiplan.scenario import Scenario
 
 _POOR_CORRELATION = 0.95
-_LOOSE = 0.2  # a range of R wider than this share of it, or of 1
+_LOOSE = 0.25  # an interval for R wider than this share of it, or of 1
 _MOST_INFECTED = 0.7
 _MUCH_OVERFLOW = 0.05
 
@@ -26,9 +27,9 @@ def about_fatality(course: Course, infected_share: float, overflow_share: float)
         )
     if overflow_share > _MUCH_OVERFLOW:
         yield (
-            f"In this model {overflow_share:.0%} of the deaths come from hospitals overflowing, which lifts the "
-            f"fatality rate above the assumed {course.fatality_rate:.2%}. R and the share infected then rest on "
-            "the base's capacity: give this place's own, as with --set clinical.icu_beds=N."
+            f"In this model {overflow_share:.0%} of the deaths come from hospitals overflowing, which lifts "
+            f"the fatality rate above the assumed {course.fatality_rate:.2%}. R and the share infected then "
+            "rest on the base's capacity: give this place's own, as with --set clinical.icu_beds=N."
         )
 
 
@@ -42,28 +43,42 @@ def about_curve(epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
         )
     overflow = state[Row.OVERFLOW_DEATHS, 0] / state[system.dead].sum()
     yield from about_fatality(course, 1 - state[list(system.susceptible)].sum(), overflow)
+    if warning := missed_end(window, daily[:, 0]):
+        yield warning
+
+
+def missed_end(window: Window, daily: np.ndarray) -> str:
     recent = window.last_days >= window.days - 14
-    seen, mean = window.counts[recent].sum(), (window.summing @ daily)[recent, 0]
-    if abs(seen - mean.sum()) > max(0.25 * seen, 3 * np.sqrt(max(seen, mean.sum()))):
+    seen, fitted = window.counts[recent].sum(), (window.summing @ daily)[recent].sum()
+    if abs(seen - fitted) <= max(0.3 * seen, 3 * np.sqrt(max(seen, fitted, 1))):
+        return ""
+    return (
+        "The fit misses the end of the data, where a forecast or plan starts: the last two weeks had "
+        f"{seen:,.0f} deaths, and it gives {fitted:,.0f}. Add a phase, or fit by --method bayes, which "
+        "gives small counts their weight."
+    )
+
+
+def about_methods(estimate: Estimate, phases: Sequence[Phase], least_squares: np.ndarray) -> Iterator[str]:
+    rates = split(least_squares)[1]
+    agree = all(phase.low <= rate <= phase.high for phase, rate in zip(phases, rates, strict=True))
+    if estimate.noise.dependence > 1 and not agree:
+        path = ", then ".join(f"{rate:.2f}" for rate in rates)
         yield (
-            f"The fit misses the end of the data: {mean.sum():,.0f} deaths in the last two weeks, against "
-            f"{seen:,.0f} reported. A forecast or plan starts from there. Add a phase, or use --method bayes, "
-            "which gives small counts their weight."
+            f"Least squares, which follows the peak rather than the small counts, gives an R of {path}. No "
+            "curve with so few phases suits both, so R is less certain than the intervals show."
         )
 
 
 def about_phases(epidemic: Epidemic, estimate: Estimate, phases: Sequence[Phase]) -> Iterator[str]:
     switches = split(estimate.parameters)[2]
     loose = [
-        f"in phase {number} from {phase.near_low:.2f} to {phase.near_high:.2f}"
+        f"{phase.low:.2f} to {phase.high:.2f} in phase {number}"
         for number, phase in enumerate(phases, 1)
-        if phase.near_high - phase.near_low > _LOOSE * max(phase.reproduction, 1)
+        if phase.high - phase.low > _LOOSE * max(phase.reproduction, 1)
     ]
     if loose:
-        yield (
-            f"The data pin R only loosely. The correlation comes within {NEAR_CORRELATION} of its best with any R "
-            f"{', or '.join(loose)}."
-        )
+        yield f"The data pin R only loosely: anywhere from {', and from '.join(loose)}."
     for number, phase in enumerate(phases, 1):
         if not 1.01 * LOWEST_R < phase.reproduction < 0.99 * epidemic.highest_r:
             yield (
@@ -88,11 +103,14 @@ def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[s
                 f"assumed {getattr(given, role):g}."
             )
     if given.lockdown >= given.open:
-        yield "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both."
+        yield (
+            "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check "
+            "both."
+        )
     elif "reproduction.open" in fitted_keys and given.open < 1:
         yield (
-            f"reproduction.open is {given.open:.2f}, so a plan will see the epidemic fade with no lockdown. If "
-            "restrictions were still in force in that phase, set a higher value before you plan."
+            f"reproduction.open is {given.open:.2f}, so a plan will see the epidemic fade with no lockdown. "
+            "If restrictions were still in force in that phase, set a higher value before you plan."
         )
 
 
@@ -100,8 +118,9 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
     course, last_date = epidemic.course, epidemic.window.dates[-1].date()
     yield (
         f"The base assumes that {course.fatality_rate:.2%} of the infected die while hospitals cope, "
-        f"{course.delay_days:.0f} days after infection on average. The intervals take both as known. The last "
-        f"{course.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is assumed to go on."
+        f"{course.delay_days:.0f} days after infection on average. The intervals take both as known. The "
+        f"last {course.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is "
+        "assumed to go on."
     )
     if (dependence := estimate.noise.dependence) > 1:
         yield (
@@ -109,9 +128,14 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
             f"were widened about {dependence**0.5:.1f} times."
         )
     if epidemic.immune_share > 0.001:
-        yield f"Deaths before the window imply that {epidemic.immune_share:.1%} of people were already immune."
+        yield (
+            f"Deaths before the window imply that {epidemic.immune_share:.1%} of people were already immune."
+        )
     if base.start_date:
-        yield f"Day 0 is now {last_date}. The base's vaccine and changes keep their dates, and its horizon its length."
+        yield (
+            f"Day 0 is now {last_date}. The base's vaccine and changes keep their dates, and its horizon "
+            "its length."
+        )
     else:
         days = "The vaccine's day, the days of the changes" if base.changes else "The vaccine's day"
         yield f"Day 0 is now {last_date}. {days} and the horizon are assumed, and count from it."
@@ -122,4 +146,7 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
     if base.transmission.elimination:
         yield "Elimination was off during the fit."
     if base.reproduction.lockdown_acts_by != "reproduction":
-        yield f"Lockdowns act by {base.reproduction.lockdown_acts_by}, so a plan will not use reproduction.lockdown."
+        yield (
+            f"Lockdowns act by {base.reproduction.lockdown_acts_by}, so a plan will not use "
+            "reproduction.lockdown."
+        )

@@ -9,17 +9,17 @@ from epiplan.data import read_deaths
 from epiplan.errors import InputError
 from epiplan.inference.fitting import fit
 from epiplan.inference.inputs import Bases, DeathsLike, files_behind, named
-from epiplan.inference.least_squares import NEAR_CORRELATION
 from epiplan.inference.result import Fit
 from epiplan.inference.window import DateLike
 from epiplan.progress import track
 
+_NEAR_CORRELATION = 0.001
 _COLUMNS = ("correlation", "rms_error", "fatality_rate", "infected_share", "effective_reproduction")
 
 
 @dataclass(frozen=True, eq=False)
 class FitComparison:
-    """`fits` are by the names of their bases. Each has as many parameters, so their errors compare directly."""
+    """`fits` are by their bases' names. All have as many parameters, so their errors compare directly."""
 
     fits: dict[str, Fit]
 
@@ -31,7 +31,7 @@ class FitComparison:
     @property
     def as_close(self) -> tuple[str, ...]:
         """The other bases whose correlation is within 0.001 of the closest one's."""
-        least = self.fits[self.closest].correlation - NEAR_CORRELATION
+        least = self.fits[self.closest].correlation - _NEAR_CORRELATION
         return tuple(
             name for name, each in self.fits.items() if name != self.closest and each.correlation >= least
         )

@@ -21,7 +21,7 @@ _TAIL = 1e-5
 
 
 def unmanaged(scenario: Scenario, reproduction: float = 1.0) -> FlowSystem:
-    """The scenario's disease and hospitals on one day with one R: no policy, vaccine, change or given state."""
+    """The scenario's disease and hospitals under one R, with no vaccine, change or given state."""
     values: dict[str, Any] = scenario.to_dict()
     for key in ("state", "draws", "changes", "start_date"):
         values.pop(key, None)
@@ -36,8 +36,8 @@ def unmanaged(scenario: Scenario, reproduction: float = 1.0) -> FlowSystem:
 def stages_of(scenario: Scenario) -> Stages:
     if scenario.model:
         raise InputError(
-            f"'{scenario.name}' has a model of its own, and this estimate needs latent and infectious periods. "
-            "Use a base without [model], or use fit."
+            f"'{scenario.name}' has a model of its own, and this estimate needs latent and infectious "
+            "periods. Use a base without [model], or use fit."
         )
     periods = {"latent_days", "latent_stages", "infectious_days", "infectious_stages"}
     return Stages(**scenario.transmission.model_dump(include=periods))

@@ -19,7 +19,7 @@ def curve_table(epidemic: Epidemic, estimate: Estimate, rng: np.random.Generator
     daily = epidemic.run(np.vstack([estimate.parameters, estimate.draws[:_DRAWS]]), days)[0]
     fitted, drawn = daily[:, 0], daily[:, 1:]
     report_days = float(np.median(window.lengths))
-    means = np.tile(drawn, _DRAWS // drawn.shape[1]) * report_days * noise.weekday[dates.weekday, None]
+    means = np.tile(drawn, _DRAWS // drawn.shape[1]) * report_days * noise.weekday[dates.day_of_week, None]
 
     table = pd.DataFrame({"date": dates, "forecast": np.arange(days) >= window.days})
     table["deaths"] = window.series.daily().reindex(window.dates).reset_index(drop=True)

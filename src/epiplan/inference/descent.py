@@ -39,24 +39,19 @@ def linearise(epidemic: Epidemic, misfit: Misfit, parameters: np.ndarray) -> tup
     return seen[:, 0], np.subtract(seen[:, 1:], seen[:, :1], order="C") / _NUDGE
 
 
-def descend(
-    epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int, held: np.ndarray | None = None
-) -> Minima:
-    """The minimum below each start. `held`, [start, parameter], marks what may not move."""
+def descend(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
+    """The minimum below each start, within the epidemic's bounds."""
     targets = np.broadcast_to(misfit.target, (len(starts), misfit.target.shape[-1]))
-    held = np.zeros(starts.shape, bool) if held is None else held
     size = max(_BATCH_NUMBERS // (starts.shape[1] * epidemic.window.days), 1)
     batches = [slice(first, first + size) for first in range(0, len(starts), size)]
     found = [
-        _descend(epidemic, misfit._replace(target=targets[batch]), starts[batch], iterations, held[batch])
+        _descend(epidemic, misfit._replace(target=targets[batch]), starts[batch], iterations)
         for batch in track(batches, "Fitting", len(batches))
     ]
     return Minima(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _descend(
-    epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int, held: np.ndarray
-) -> Minima:
+def _descend(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
     count, size = starts.shape
     lower, upper = epidemic.bounds(size // 2)
     parameters, squares = epidemic.nearest_valid(starts), np.full(count, np.inf)
@@ -77,7 +72,7 @@ def _descend(
         if not len(moving):
             break
         at, slope = parameters[moving], gradient[moving]
-        free = ~(held[moving] | ((at <= lower) & (slope > 0)) | ((at >= upper) & (slope < 0)))
+        free = ~(((at <= lower) & (slope > 0)) | ((at >= upper) & (slope < 0)))
         trial = epidemic.nearest_valid(at + _step(curvature[moving], slope, damping[moving], free))
     return Minima(parameters, squares)
 

@@ -1,8 +1,12 @@
 """An epidemic whose R is constant within phases, run for many sets of parameters at once.
 
-A set of parameters is a row: the level, each phase's R, then the days on which the later phases start. Days count
-from the window's first. The level is the logarithm of the seed, carried forward at the first phase's growth rate
-to a day that the data speak about, so that it hardly depends on that rate.
+A set of parameters is a row: the level, each phase's R, the days on which the later phases start, and the
+abruptness. Days count from the window's first.
+
+The level is the logarithm of the seed, carried at the first phase's growth rate to a day that the data speak
+about, so that it hardly depends on that rate. At an abruptness of 1, the base's whole seed share arrives at
+once, as in a scenario; towards 0, a smaller seed came earlier. The first deaths tell the two apart only in
+part, and to assume either would bias the first R.
 """
 
 import math
@@ -31,17 +35,22 @@ _CONTACT = Row.CONTACT.value
 def split(parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Views of the level, the R of each phase and the switch days."""
     phases = parameters.shape[-1] // 2
-    return parameters[..., 0], parameters[..., 1 : phases + 1], parameters[..., phases + 1 :]
+    return parameters[..., 0], parameters[..., 1 : phases + 1], parameters[..., phases + 1 : -1]
 
 
 @native
 def _advance(
-    address: int, state: Any, values: Any, steps: int, rates: Any, switches: Any, dead: Any, totals: Any
+    address: int, state: Any, values: Any, steps: int, drivers: Any, per_seed: Any, dead: Any, totals: Any
 ) -> None:
-    """Fill `totals`, [day, epidemic], with the share dead. A switch within a day weights that day's R."""
+    """Fill `totals`, [day, epidemic], with the share dead. A seed or switch may fall within a day."""
+    seed_days, seeds, rates, switches = drivers
     for day in range(len(totals)):
         for epidemic in range(len(rates)):
             block, lane = epidemic // LANES, epidemic % LANES
+            arriving = 1 - math.fabs(day - seed_days[epidemic])
+            if arriving > 0:
+                for row in range(len(per_seed)):
+                    state[block, row, lane] += arriving * seeds[epidemic] * per_seed[row]
             total, reproduction = 0.0, rates[epidemic, 0]
             for row in dead:
                 total += state[block, row, lane]
@@ -60,18 +69,22 @@ class Epidemic:
         growth = [unmanaged(self.system.scenario, float(each)).fastest_growth for each in _R_GRID]
         self.growth_rate = PchipInterpolator(_R_GRID, growth)
         self.highest_r = max(float(np.interp(_FASTEST_GROWTH, growth, _R_GRID)), 5.0)
-        self.steps = steps_per_day(unmanaged(self.system.scenario, self.highest_r))
+        # Steps of twice the usual length at the very highest R still err by far less than any count does.
+        fastest = unmanaged(self.system.scenario, self.highest_r)
+        self.steps = max(steps_per_day(self.system), math.ceil(steps_per_day(fastest) / 2))
         self.kernel = day_kernel(self.system.structure)
 
         telling = np.searchsorted(np.cumsum(window.counts), min(window.counts.sum() / 10, 300))
         self.anchor_day = window.last_days[telling] - course.delay_days
         self.switch_range = (-course.delay_days, window.days - course.delay_days / 2)
+        reports = window.series.intervals
+        self.first_death_day = (reports["end"][reports["deaths"] > 0].iloc[0] - window.dates[0]).days
         self.immune_share = self._immune_share()
         self.seed_share = float(self.system.start[list(self.system.structure.infected)].sum())
         self.unseeded, self.per_seed = self._start()
 
     def _immune_share(self) -> float:
-        """Those infected before the run starts. The run itself accounts for the deaths just before the window."""
+        """Those infected before the run starts. The run accounts for the deaths just before the window."""
         window, course = self.window, self.course
         overlap_days = self.lead_days - round(course.delay_days)
         cutoff = window.dates[0] - pd.Timedelta(days=overlap_days)
@@ -80,8 +93,8 @@ class Epidemic:
         share = max(course.share_behind(window.series, cutoff) - course.share_infected(undated), 0.0)
         if share > 0.005 and course.immunity_wanes:
             raise InputError(
-                "Immunity wanes in this base (immunity_days), so the deaths before the window do not tell who "
-                "is still immune. Fit from the start of the epidemic."
+                "Immunity wanes in this base (immunity_days), so the deaths before the window do not tell "
+                "who is still immune. Fit from the start of the epidemic."
             )
         return share
 
@@ -99,8 +112,8 @@ class Epidemic:
         gaps = SHORTEST_PHASE_DAYS * np.arange(phases - 1)
         earliest, latest = self.switch_range
         return (
-            np.r_[-40, np.full(phases, LOWEST_R), earliest + gaps],
-            np.r_[10, np.full(phases, self.highest_r), latest - gaps[::-1]],
+            np.concatenate([[-40], [LOWEST_R] * phases, earliest + gaps, [1e-6]]),
+            np.concatenate([[10], [self.highest_r] * phases, latest - gaps[::-1], [1]]),
         )
 
     def nearest_valid(self, parameters: np.ndarray) -> np.ndarray:
@@ -110,22 +123,30 @@ class Epidemic:
         switches[:] = np.maximum.accumulate(switches - gaps, axis=-1) + gaps
         return valid
 
-    def seeds(self, parameters: np.ndarray) -> np.ndarray:
-        """The share infected when the run starts."""
+    def seeding_days(self, parameters: np.ndarray) -> np.ndarray:
+        """When the first phase's growth passes the base's seed share; out of range if there is none."""
         level, rates, _ = split(parameters)
-        log_seed = level - self.growth_rate(rates[:, 0]) * (self.anchor_day + self.lead_days)
-        return np.exp(np.clip(log_seed, -200, math.log(_LARGEST_SEED * (1 - self.immune_share))))
+        growth = self.growth_rate(rates[:, 0])
+        log_shortfall = math.log(self.seed_share) - level + growth * (self.anchor_day + self.lead_days)
+        return log_shortfall / np.maximum(growth, 1e-6) - self.lead_days
+
+    def _seeds(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The day of each seed, and its share."""
+        level, rates, switches = split(parameters)
+        latest = np.minimum(switches.min(axis=1, initial=np.inf) - SHORTEST_PHASE_DAYS, self.first_death_day)
+        earlier = -np.log(parameters[:, -1]) * self.course.delay_days / 4
+        days = np.maximum(np.minimum(self.seeding_days(parameters), latest) - earlier, -self.lead_days)
+        log_seeds = level + self.growth_rate(rates[:, 0]) * (days - self.anchor_day)
+        return days, np.exp(np.clip(log_seeds, -200, math.log(_LARGEST_SEED * (1 - self.immune_share))))
 
     def run(self, parameters: np.ndarray, days: int) -> tuple[np.ndarray, np.ndarray]:
-        """Deaths, [day, epidemic], on the window's first `days` days, and the state, [row, epidemic], after them."""
+        """Deaths, [day, epidemic], on the window's first days, and the state, [row, epidemic], after them."""
         count, (_, rates, switches) = len(parameters), split(parameters)
-        state = new_state(self.unseeded, count)
-        state += self.per_seed[:, None] * np.resize(self.seeds(parameters), (len(state), 1, LANES))
-        totals = np.empty((self.lead_days + days + 1, count))
-        _advance(
-            self.kernel.address, state, self.system.values[0], self.steps, np.array(rates, order="C"),
-            np.array(switches + self.lead_days, order="C"), np.array(self.system.dead), totals,
-        )  # fmt: skip
+        seed_days, seeds = self._seeds(parameters)
+        drivers = seed_days + self.lead_days, seeds, rates.copy(), (switches + self.lead_days).copy()
+        state, totals = new_state(self.unseeded, count), np.empty((self.lead_days + days + 1, count))
+        values, dead = self.system.values[0], np.array(self.system.dead)
+        _advance(self.kernel.address, state, values, self.steps, drivers, self.per_seed, dead, totals)
         deaths = np.diff(totals[self.lead_days :], axis=0)
         deaths *= self.system.scenario.population
         return np.maximum(deaths, 1e-9, out=deaths), by_row(state, count)

@@ -16,7 +16,7 @@ from epiplan.inference.curves import FORECAST_DAYS, curve_table
 from epiplan.inference.epidemic import SHORTEST_PHASE_DAYS, Epidemic, split
 from epiplan.inference.handover import carried_forward, fitted_scenario
 from epiplan.inference.inputs import DeathsLike, base_for, files_behind, whole
-from epiplan.inference.least_squares import DRAWS, Estimate, bootstrap, near_ranges, smoothed_misfit
+from epiplan.inference.least_squares import DRAWS, Estimate, bootstrap, smoothed_misfit
 from epiplan.inference.noise import TAILS
 from epiplan.inference.result import Fit, Phase
 from epiplan.inference.search import best_fit, rough_fits
@@ -68,7 +68,7 @@ def fit(
 
     name = f"{series.name} from {window.dates[-1].date()}"
     fitted, keys = fitted_scenario(scenario, epidemic, estimate.parameters, estimate.draws[:DRAWS], name)
-    found = tuple(_phases(epidemic, estimate, near_ranges(epidemic, best)))
+    found = tuple(_phases(epidemic, estimate))
     return Fit(
         method=method,
         base_name=scenario.name,
@@ -82,6 +82,7 @@ def fit(
             *estimate.warnings,
             *cautions.about_curve(epidemic, estimate),
             *cautions.about_phases(epidemic, estimate, found),
+            *cautions.about_methods(estimate, found, best),
             *cautions.about_scenario(fitted, keys),
         ),
         scenario=fitted,
@@ -110,15 +111,14 @@ def _epidemic(base: Scenario, window: Window, phases: int) -> Epidemic:
 
 def _seeding_date(epidemic: Epidemic, parameters: np.ndarray) -> dt.date | None:
     _, rates, switches = split(parameters)
-    growth = float(epidemic.growth_rate(rates[0]))
-    if growth <= 0 or epidemic.immune_share > 0.001:
+    if rates[0] <= 1 or epidemic.immune_share > 0.001:
         return None
-    day = np.log(epidemic.seed_share / epidemic.seeds(parameters[None])[0]) / growth - epidemic.lead_days
+    day = epidemic.seeding_days(parameters[None])[0]
     first_phase_ends = switches[0] if len(switches) else epidemic.window.days
     return epidemic.window.date_of(day) if -2 * epidemic.lead_days < day < first_phase_ends else None
 
 
-def _phases(epidemic: Epidemic, estimate: Estimate, near: np.ndarray) -> Iterator[Phase]:
+def _phases(epidemic: Epidemic, estimate: Estimate) -> Iterator[Phase]:
     date_of = epidemic.window.date_of
     _, rates, switches = split(estimate.parameters)
     _, rate_edges, switch_edges = split(np.quantile(estimate.draws, TAILS, axis=0))
@@ -129,9 +129,8 @@ def _phases(epidemic: Epidemic, estimate: Estimate, near: np.ndarray) -> Iterato
     dates += [
         (date_of(day), *map(date_of, edges)) for day, edges in zip(switches, switch_edges.T, strict=True)
     ]
-    for (date, earliest, latest), *numbers in zip(dates, rates, lows, highs, *near.T, strict=True):
-        rate, low, high, near_low, near_high = map(float, numbers)
-        yield Phase(date, rate, low, high, earliest, latest, near_low, near_high)
+    for (date, earliest, latest), rate, low, high in zip(dates, rates, lows, highs, strict=True):
+        yield Phase(date, float(rate), float(low), float(high), earliest, latest)
 
 
 def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
@@ -145,6 +144,7 @@ def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
     return {
         "correlation": float(window.correlation(daily[:, :1])[0]),
         "rms_error": float(np.sqrt(np.mean((daily[window.smoothed_days, 0] - window.smoothed) ** 2))),
+        "misses_end": cautions.missed_end(window, daily[: window.days, 0]) != "",
         "fatality_rate": epidemic.course.fatality_rate,
         "infected_share": float(1 - state[list(system.susceptible)].sum()),
         "effective_reproduction": float(reproduction_numbers(system, state.T, system.values)[1][0]),

@@ -28,7 +28,7 @@ _NOT_STEADY = "Growth is not steady over this window, so the rate is an average 
 
 @dataclass(frozen=True)
 class ImpliedReproduction:
-    """The R that a growth rate implies under one base, with a 90% interval; None where no positive R gives it.
+    """The R that a growth rate implies under one base, with a 90% interval; None if no positive R does.
 
     `reproduction` is `effective` over the share still susceptible. `remark` says in words why one is missing.
     """
@@ -87,8 +87,8 @@ def estimate_growth(
 ) -> Growth:
     """The growth rate of deaths from `start` to `until`, and the R that it implies under each of `bases`.
 
-    R is corrected for the share already infected: `infected_share` if given, or else the share that the deaths
-    before `start` imply in `population`. `reading` holds options of `read_deaths`.
+    R is corrected for the share already infected: `infected_share` if given, or else the share that the
+    deaths before `start` imply in `population`. `reading` holds options of `read_deaths`.
     """
     if infected_share is not None and not 0 <= infected_share < 1:
         raise InputError(
@@ -108,9 +108,17 @@ def estimate_growth(
         models.append(_implied(name, stages_of(scenario), share, rate, low, high))
     table = series.to_frame().set_index("date").loc[dates].assign(fitted=pd.Series(curve, window.dates))
     return Growth(
-        dates[0].date(), dates[-1].date(), rate, low, high, tuple(models),
-        (_about_correction(population, infected_share),), (_NOT_STEADY,) if bends else (), series, table.reset_index(names="date"),
-    )  # fmt: skip
+        first_date=dates[0].date(),
+        last_date=dates[-1].date(),
+        growth_rate=rate,
+        low=low,
+        high=high,
+        models=tuple(models),
+        notes=(_about_correction(population, infected_share),),
+        warnings=(_NOT_STEADY,) if bends else (),
+        series=series,
+        _curve=table.reset_index(names="date"),
+    )
 
 
 def _window_about(series: DeathSeries, dates: pd.DatetimeIndex) -> tuple[Window, np.ndarray]:
@@ -132,7 +140,7 @@ def _window_about(series: DeathSeries, dates: pd.DatetimeIndex) -> tuple[Window,
 
 
 def _regress(window: Window, rows: np.ndarray) -> tuple[float, float, np.ndarray, bool]:
-    """The rate, its standard error, the line on each day of the window, and whether the line misses a bend."""
+    """The rate, its standard error, the line on each day, and whether the line misses a bend."""
     days, means = window.smoothed_days[rows], window.smoothed[rows]
     offsets = days - days @ means / means.sum()
 
@@ -180,5 +188,12 @@ def _about_correction(population: int | None, infected_share: float | None) -> s
     if infected_share is not None:
         return f"R is corrected for the {infected_share:.1%} given as already infected."
     if population is None:
-        return "R is not corrected for the share already infected. Give --population or --infected-share for that."
-    return "R is corrected for the share infected that earlier deaths imply, at each base's fatality rate."
+        return (
+            "R is not corrected for the share already infected. Give --population or --infected-share for "
+            "that."
+        )
+    return (
+        "R is corrected for the share infected that earlier deaths imply, at each base's fatality rate. "
+        "The rate itself takes the fatality rate to be steady, which it is not while hospitals fill or "
+        "empty."
+    )

@@ -10,8 +10,8 @@ from epiplan.inference.epidemic import Epidemic, split
 from epiplan.scenario import Scenario
 
 RULE = (
-    "The first phase gives reproduction.initial. The lowest R that a fall reached gives reproduction.lockdown. "
-    "The R that the latest rise reached gives reproduction.open."
+    "The first phase gives reproduction.initial. The lowest R that a fall reached gives "
+    "reproduction.lockdown. The R that the latest rise reached gives reproduction.open."
 )
 
 

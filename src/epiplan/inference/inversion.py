@@ -1,4 +1,4 @@
-"""R from a curve of infections or of deaths. Curves are arrays of shape [day, draw], in shares of the population."""
+"""R from curves of infections or of deaths, as shares of the population by [day, draw]."""
 
 import numpy as np
 from scipy import signal
@@ -10,7 +10,7 @@ _STEPS_PER_DAY = 8
 
 
 def generation_weights(stages: Stages) -> np.ndarray:
-    """The share of one day's transmission that falls 0, 1, 2… days later, with infections spread over their day."""
+    """The share of transmission by those infected during one day that falls 0, 1, 2… days later."""
     days = int(stages.generation_mean_days + 10 * stages.generation_sd_days) + 2
     times = (np.arange(days * _STEPS_PER_DAY) + 0.5) / _STEPS_PER_DAY
     to_come = generation_survival(stages, times).reshape(days, -1).mean(axis=1)
@@ -27,8 +27,8 @@ def by_fvj(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Effective R and new infections, by the inversion of Fernández-Villaverde and Jones; 3 days shorter.
 
-    I(t) = (Δd(t+2)/θ + d(t+1)) / (δγ) and β(t)·S(t) = γ + ΔI(t+1)/I(t). Where deaths fall faster than the model
-    allows, R is NaN.
+    I(t) = (Δd(t+2)/θ + d(t+1)) / (δγ) and β(t)·S(t) = γ + ΔI(t+1)/I(t). Where deaths fall faster than the
+    model allows, R is NaN.
     """
     infectious = (
         (np.diff(deaths, axis=0)[1:] * resolving_days + deaths[1:-1]) * infectious_days / fatality_rate

@@ -59,7 +59,8 @@ def estimate_noise(window: Window, daily: np.ndarray, fitted: float, *, with_exc
         excess, spread = np.exp(logs)
         return -log_density(window.counts, mean, 1 / (with_excess * excess / mean + spread**2)).sum()
 
-    excess, spread = np.exp(optimize.minimize(surprise, [-1.0, -2.0], bounds=[(-7, 12), (-7, 1)]).x)
+    likeliest = optimize.minimize(surprise, [-1.0, -2.0], bounds=[(-7, 12), (-7, 1)]).x
+    excess, spread = np.exp(likeliest).tolist()
     reports = len(mean)
     unspent = reports / max(reports - fitted - 6 * window.shows_weekdays, reports / 4)
     noise = Noise(weekday, (1 + with_excess * excess) * unspent - 1, spread * unspent**0.5)
@@ -74,7 +75,7 @@ def _weekday_factors(window: Window, daily: np.ndarray) -> np.ndarray:
     days = window.last_days[single]
     weight = 1 / (daily[days] + daily.max() / 20 + 1)  # or the week of the peak would decide alone
     seen, expected = (
-        np.bincount(window.dates.weekday[days], weight * deaths, 7) + 0.1
+        np.bincount(window.dates.day_of_week[days], weight * deaths, 7) + 0.1
         for deaths in (window.counts[single], daily[days])
     )
     return seen / expected / np.mean(seen / expected)

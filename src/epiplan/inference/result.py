@@ -24,8 +24,7 @@ def plain(values: dict[str, Any]) -> dict[str, Any]:
 class Phase:
     """A stretch of constant R, dated by infection. R is as if everyone were susceptible.
 
-    `low` and `high` bound its 90% interval, as `start_low` and `start_high` do the date's. With any R from
-    `near_low` to `near_high`, least squares comes within 0.001 of its best correlation.
+    `low` and `high` bound its 90% interval, as `start_low` and `start_high` do the date's.
     """
 
     start_date: dt.date
@@ -34,16 +33,15 @@ class Phase:
     high: float
     start_low: dt.date | None
     start_high: dt.date | None
-    near_low: float
-    near_high: float
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A model fitted to deaths. `scenario` starts on `last_date`, in the fitted state, ready for `plan`.
 
-    `seeding_date` is when the base's seed share was infected, if the first phase grew through it. The shares are
-    those on `last_date`; `infected_share` counts everyone no longer susceptible.
+    `seeding_date` is when the base's seed share was infected, if the first phase grew through it. The shares
+    are those on `last_date`; `infected_share` counts everyone no longer susceptible. If `misses_end`, the
+    curve is far from the last two weeks of data, and neither the forecast nor the state can be trusted.
     """
 
     method: str
@@ -58,6 +56,7 @@ class Fit:
     infected_share: float
     effective_reproduction: float
     forecast_deaths: tuple[float, float, float]  # expected in the next 28 days, then its 90% interval
+    misses_end: bool
     fitted_keys: tuple[str, ...] = field(repr=False)
     diagnostics: dict[str, Any] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
@@ -110,7 +109,8 @@ class Fit:
             f"'{self.base_name}'."
         )
         phases = [
-            f"  from {phase.start_date}: R = {phase.reproduction:.2f} (90%: {phase.low:.2f} to {phase.high:.2f})"
+            f"from {phase.start_date}: R = {phase.reproduction:.2f} (90%: {phase.low:.2f} to "
+            f"{phase.high:.2f})"
             for phase in self.phases
         ]
         remarks = [RULE, *self.notes, *(f"Warning: {warning}" for warning in self.warnings)]

@@ -53,8 +53,9 @@ class RtEstimate:
     def to_frame(self) -> pd.DataFrame:
         """A row for each date of infection.
 
-        `renewal` and `fvj` are R as if everyone were susceptible, and `effective` is the renewal equation's R among
-        those who are. Each has a 90% interval, `_low` to `_high`. `flag` is "few deaths", "too recent" or empty.
+        `renewal` and `fvj` are R as if everyone were susceptible, and `effective` is the renewal equation's R
+        among those who are. Each has a 90% interval, `_low` to `_high`. `flag` is "few deaths", "too recent"
+        or empty.
         """
         return self._table.copy()
 
@@ -83,8 +84,8 @@ def estimate_rt(
 ) -> RtEstimate:
     """R over time, by the renewal equation and by the inversion of Fernández-Villaverde and Jones.
 
-    `base` gives the generation interval, the delay to death and the fatality rate. `start` and `until` bound the
-    deaths used. `seed` is for the intervals. `reading` holds options of `read_deaths`.
+    `base` gives the generation interval, the delay to death and the fatality rate. `start` and `until` bound
+    the deaths used. `seed` is for the intervals. `reading` holds options of `read_deaths`.
     """
     rng, series = np.random.default_rng(whole("seed", seed, 0, 2**63)), read_deaths(deaths, **reading)
     scenario, window = base_for(base, population, series), window_of(series, start, until)
@@ -95,8 +96,8 @@ def estimate_rt(
 
     # Column 0 of every curve is the estimate, and the rest are draws.
     fatal = smooth(window, course.delay, inflation, 2, _DRAWS, rng)
-    dates = pd.date_range(end=window.dates[-1], periods=len(fatal.curve), name="date")
-    infections = course.share_infected(np.column_stack([fatal.curve, fatal.draws]))
+    dates = pd.date_range(end=window.dates[-1], periods=len(fatal.curves), name="date")
+    infections = course.share_infected(fatal.curves)
     effective = by_renewal(infections, generation_weights(stages))
     susceptible = _susceptible(course, window, infections[:, 0], fatal.lead_days)
     renewal = effective / susceptible[:, None]
@@ -104,9 +105,7 @@ def estimate_rt(
     dying = smooth(window, np.ones(1), inflation, 3, _DRAWS, rng)
     infectious_days = stages.equivalent_sir().infectious_days
     periods = infectious_days, max(course.delay_days - infectious_days, 1.0)
-    inverted, new = by_fvj(
-        np.column_stack([dying.curve, dying.draws]) / population, course.fatality_rate, *periods
-    )
+    inverted, new = by_fvj(dying.curves / population, course.fatality_rate, *periods)
     left = susceptible[fatal.lead_days] - np.cumsum(new[:, 0]) + new[:, 0]
     fvj = inverted / np.where(left > 0.01, left, np.nan)[:, None]
 
@@ -129,8 +128,9 @@ def _check(course: Course, window: Window) -> float:
     """Refuse what cannot be estimated. Returns the share infected that the deaths imply."""
     if len(window.smoothed_days) < _FEWEST_DAYS or len(window.counts) < _FEWEST_REPORTS:
         raise InputError(
-            f"R over time needs at least {_FEWEST_REPORTS} reports over {_FEWEST_DAYS} days, and the window has "
-            f"{len(window.counts)} over {len(window.smoothed_days)}. Widen it, or estimate a growth rate."
+            f"R over time needs at least {_FEWEST_REPORTS} reports over {_FEWEST_DAYS} days, and the window "
+            f"has {len(window.counts)} over {len(window.smoothed_days)}. Widen it, or estimate a growth "
+            "rate."
         )
     if course.immunity_wanes:
         raise InputError("R over time takes immunity to last. Use a base without immunity_days, or use fit.")
@@ -140,7 +140,7 @@ def _check(course: Course, window: Window) -> float:
 
 
 def _susceptible(course: Course, window: Window, infections: np.ndarray, lead_days: int) -> np.ndarray:
-    """In the middle of each day. Before the window, the deaths reported count for more than the curve's guess."""
+    """In the middle of each day. Before the window, the deaths reported overrule the curve's guess."""
     infected = np.cumsum(infections) - infections / 2
     dead_before = np.convolve(infections[:lead_days], course.delay)[:lead_days].sum()
     susceptible = 1 - (infected - dead_before + course.share_behind(window.series, window.dates[0]))
@@ -193,16 +193,19 @@ def _notes(
     course: Course, generation_days: float, infectious_days: float, resolving_days: float
 ) -> Iterator[str]:
     yield (
-        f"The renewal equation uses the base's generation interval, {generation_days:.1f} days on average, and its "
-        f"delay to death, {course.delay_days:.1f} days. {course.fatality_rate:.2%} of the infected die while "
-        "hospitals cope. The intervals take these as known."
+        f"The renewal equation uses the base's generation interval, {generation_days:.1f} days on average, "
+        f"and its delay to death, {course.delay_days:.1f} days. {course.fatality_rate:.2%} of the infected "
+        "die while hospitals cope. The intervals take these as known."
     )
     yield (
         f"The FVJ inversion uses the nearest SIR model: {infectious_days:.1f} days infectious, then "
         f"{resolving_days:.1f} resolving. Its delay is more spread out than most bases', so it sees a change "
         "later. It has no value where deaths fall faster than that model allows."
     )
-    yield "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner."
+    yield (
+        "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss "
+        "the corner."
+    )
 
 
 def _warnings(course: Course, table: pd.DataFrame, share: float, overflow: float) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Running emcee until its chains have converged.
 
-Each round is twice as long as the last, and learns a proposal from it. Only the last round is kept, so the draws
-come from a chain whose moves never changed.
+Each round is twice as long as the last, and learns a proposal from it. Only the last round is kept, so the
+draws come from a chain whose moves never changed.
 """
 
 from collections.abc import Callable
@@ -13,8 +13,8 @@ from scipy import stats
 
 from epiplan.progress import track
 
-WARM_UP_STEPS = (200, 200, 200)
-ROUND_STEPS = (800, 1600, 3200, 6400)
+WARM_UP_STEPS = (150, 150, 150)
+ROUND_STEPS = (400, 800, 1600, 3200, 6400)
 _KEPT_STEPS = 400  # of a round, evenly spaced
 _ENOUGH_TIMES = 25
 _HIGHEST_R_HAT = 1.05
@@ -32,9 +32,9 @@ class Checks(NamedTuple):
         if self.r_hat <= _HIGHEST_R_HAT and self.autocorrelation_times >= _ENOUGH_TIMES:
             return ()
         return (
-            f"The sampler has not converged: R-hat is {self.r_hat:.2f} (it should be at most {_HIGHEST_R_HAT}) "
-            f"over {self.autocorrelation_times:.0f} autocorrelation times (at least {_ENOUGH_TIMES}). Do not "
-            "rely on the intervals. Fewer phases usually help.",
+            f"The sampler has not converged: R-hat is {self.r_hat:.2f} (it should be at most "
+            f"{_HIGHEST_R_HAT}) over {self.autocorrelation_times:.0f} autocorrelation times (at least "
+            f"{_ENOUGH_TIMES}). Do not rely on the intervals. Fewer phases usually help.",
         )
 
 

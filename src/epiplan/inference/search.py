@@ -1,7 +1,8 @@
 """Finding the best parameters with no starting values, and with no random numbers.
 
-Phases are added one at a time, by cutting the best fits so far on a grid of days. That is done on a logarithmic
-scale, where the misfit is nearly quadratic. Each switch is then taken out and tried on every day of the grid again.
+Phases are added one at a time, by cutting the best fits so far on a grid of days. That is done on a
+logarithmic scale, where the misfit is nearly quadratic. Each switch is then taken out and tried on every day
+of the grid again.
 """
 
 import numpy as np
@@ -24,7 +25,9 @@ def rough_fits(epidemic: Epidemic, phases: int) -> np.ndarray:
         np.log(window.smoothed + floor),
     )
     level = np.log(course.share_infected(window.smoothed.mean()))
-    starts = np.array([(level + shift, rate) for shift in (-4, -1, 2) for rate in (0.7, 1.1, 1.6, 2.5, 4)])
+    starts = np.array(
+        [(level + shift, rate, 0.3) for shift in (-4, -1, 2) for rate in (0.7, 1.1, 1.6, 2.5, 4)]
+    )
     fits = _settle(epidemic, misfit, starts)
     for _ in track(range(phases - 1), "Finding the phases", phases):
         fits = _settle(epidemic, misfit, _cuts(epidemic, fits.best(_KEPT)))
@@ -40,7 +43,7 @@ def _settle(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray) -> Minima:
 
 
 def _relocate(epidemic: Epidemic, misfit: Misfit, fits: Minima) -> Minima:
-    rounds = _MOST_ROUNDS if fits.parameters.shape[1] > 2 else 0
+    rounds = _MOST_ROUNDS if fits.parameters.shape[1] > 3 else 0
     for _ in track(range(rounds), "Moving the switches", rounds):
         lowest = fits.squares.min()
         fewer = descend(epidemic, misfit, _merges(fits.best(1)[0]), 2 * _GLANCE).best(_KEPT)
@@ -59,22 +62,16 @@ def _cuts(epidemic: Epidemic, fits: np.ndarray) -> np.ndarray:
     shares = np.linspace(0.02, 0.9, 6) * window.counts.sum()
     busy = window.last_days[np.searchsorted(np.cumsum(window.counts), shares)] - epidemic.course.delay_days
     starts = []
-    for level, rates, switches in map(split, fits):
+    for fit in fits:
+        switches = split(fit)[2]
         for day in (*even, *busy):
             phase = np.searchsorted(switches, day)
-            starts.append(
-                np.r_[level, np.insert(rates, phase, rates[phase]), np.insert(switches, phase, day)]
-            )
+            starts.append(np.insert(fit, [1 + phase, 1 + phases + phase], [fit[1 + phase], day]))
     return np.array(starts)
 
 
 def _merges(fit: np.ndarray) -> np.ndarray:
     """The same epidemic with each switch left out in turn, and either neighbour's R kept."""
-    level, rates, switches = split(fit)
-    return np.array(
-        [
-            np.r_[level, np.delete(rates, switch + side), np.delete(switches, switch)]
-            for switch in range(len(switches))
-            for side in (0, 1)
-        ]
-    )
+    phases = len(fit) // 2
+    places = [(1 + switch + side, 1 + phases + switch) for switch in range(phases - 1) for side in (0, 1)]
+    return np.array([np.delete(fit, pair) for pair in places])

@@ -1,10 +1,12 @@
 """A smooth positive curve behind reported counts, seen through a delay.
 
-ln x(t) is a cubic spline, and the expected counts are x convolved with the delay. The spline's differences have a
-normal prior whose strength maximises the evidence; draws come from the Laplace approximation to the posterior.
+ln x(t) is a cubic spline, and the expected counts are x convolved with the delay. The spline's differences
+have a normal prior whose strength maximises the evidence. Draws come from the Laplace approximation to the
+posterior.
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,91 +19,88 @@ from epiplan.progress import track
 
 _KNOT_DAYS, _MOST_KNOTS = 3, 400
 _ROUNDS = 12
+_STIFFEST = 1e4
 
 
 class Smooth(NamedTuple):
     """The first `lead_days` of each curve come before the window."""
 
     lead_days: int
-    curve: np.ndarray  # [day]
-    draws: np.ndarray  # [day, draw]
+    curves: np.ndarray  # [day, draw], with the estimate as draw 0
     deaths: np.ndarray  # [day of the window], expected
 
 
-class _Problem(NamedTuple):
+@dataclass(frozen=True)
+class _Counts:
+    """The counts as a function of the spline's coefficients. A `prior` is their precision matrix."""
+
     window: Window
     basis: sparse.csr_array  # [day, coefficient]
     delayed: sparse.csr_array  # [day of the window, day]
-    roughness: np.ndarray  # [coefficient, coefficient]
+
+    def curve(self, coefficients: np.ndarray) -> np.ndarray:
+        return np.exp(np.clip(self.basis @ coefficients, -60, 60))
 
     def deaths(self, coefficients: np.ndarray) -> np.ndarray:
-        return self.delayed @ np.exp(np.minimum(self.basis @ coefficients, 40))
+        return self.delayed @ self.curve(coefficients)
 
-    def height(self, coefficients: np.ndarray, noise: Noise, strength: float) -> float:
+    def height(self, coefficients: np.ndarray, noise: Noise, prior: np.ndarray) -> float:
         mean = expected_counts(self.window, self.deaths(coefficients), noise.weekday)
         likelihood = log_density(self.window.counts, mean, np.array(noise.spread**-2)).sum()
-        return likelihood - strength * coefficients @ self.roughness @ coefficients / 2
+        return likelihood - coefficients @ prior @ coefficients / 2
 
-    def climb(self, coefficients: np.ndarray, noise: Noise, strength: float) -> tuple[np.ndarray, np.ndarray]:
+    def climb(self, at: np.ndarray, noise: Noise, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The posterior's mode, by Fisher scoring, and the precision there."""
-        window, height = self.window, self.height(coefficients, noise, strength)
-        reported = window.summing @ self.delayed.multiply(noise.weekday[window.dates.weekday, None])
+        window, height = self.window, self.height(at, noise, prior)
+        reported = window.summing @ self.delayed.multiply(noise.weekday[window.dates.day_of_week, None])
         for _ in range(40):
-            curve = np.exp(self.basis @ coefficients)
+            curve = self.curve(at)
             mean = reported @ curve + STRAY_DEATHS * window.lengths
-            slopes, weights = (
-                reported @ self.basis.multiply(curve[:, None]),
-                1 / (mean + (noise.spread * mean) ** 2),
+            slopes = (reported @ self.basis.multiply(curve[:, None])).toarray()
+            weighted = slopes.T / noise.variance(mean)
+            precision = weighted @ slopes + prior
+            step = linalg.cho_solve(
+                linalg.cho_factor(precision), weighted @ (window.counts - mean) - prior @ at
             )
-            precision = (slopes.T @ slopes.multiply(weights[:, None])).toarray() + strength * self.roughness
-            gradient = (
-                slopes.T @ (weights * (window.counts - mean)) - strength * self.roughness @ coefficients
-            )
-            step = linalg.cho_solve(linalg.cho_factor(precision), gradient)
-            while (new := self.height(coefficients + step, noise, strength)) < height and abs(
-                step
-            ).max() > 1e-6:
+            while (new := self.height(at + step, noise, prior)) < height and abs(step).max() > 1e-6:
                 step /= 2
-            coefficients, gain, height = coefficients + step, new - height, new
-            if gain < 1e-3:
+            at, gain, height = at + step, new - height, new
+            if gain < 1e-2:
                 break
-        return coefficients, precision
+        return at, precision
+
+
+def _counts(window: Window, delay: np.ndarray, inflation: np.ndarray) -> tuple[_Counts, np.ndarray]:
+    """The model, and a first guess of its coefficients."""
+    delay = delay[: np.searchsorted(np.cumsum(delay), 0.999) + 1]
+    days = np.arange(1.0 - len(delay), window.days)
+    spacing = max(_KNOT_DAYS, len(days) / _MOST_KNOTS)
+    knots = days[0] + spacing * np.arange(-3, math.ceil(len(days) / spacing) + 4)
+    delayed = sparse.diags_array(list(delay[::-1]), offsets=range(len(delay)), shape=(window.days, len(days)))
+    basis = BSpline.design_matrix(days, knots, 3)
+    rates = np.log(window.smoothed / inflation[window.smoothed_days] + 0.5)
+    guess = np.interp(knots[2:-2] + delay @ np.arange(len(delay)), window.smoothed_days, rates)
+    return _Counts(
+        window, sparse.csr_array(basis), sparse.csr_array(delayed.multiply(inflation[:, None]))
+    ), guess
 
 
 def smooth(
     window: Window, delay: np.ndarray, inflation: np.ndarray, order: int, draws: int, rng: np.random.Generator
 ) -> Smooth:
-    """`inflation` multiplies each day's deaths. Differences of `order` 2 keep the growth rate steady, 3 its trend."""
-    cumulative = np.cumsum(delay)
-    delay = delay[: np.searchsorted(cumulative, 0.999) + 1]
-    lead_days, mean_delay = len(delay) - 1, int(np.searchsorted(cumulative, 0.5))
-    days = np.arange(lead_days + window.days)
-    spacing = max(_KNOT_DAYS, len(days) / _MOST_KNOTS)
-    knots = spacing * np.arange(-3, math.ceil(len(days) / spacing) + 4)
-    basis = sparse.csr_array(BSpline.design_matrix(days.astype(float), knots, 3))
-    size = basis.shape[1]
-    differences = np.diff(np.eye(size), order, axis=0)
-    delayed = sparse.diags_array(list(delay[::-1]), offsets=range(len(delay)), shape=(window.days, len(days)))
-    problem = _Problem(
-        window,
-        basis,
-        sparse.csr_array(delayed.multiply(inflation[:, None])),
-        differences.T @ differences + 1e-10 * np.eye(size),
-    )
-
-    rates = np.log(window.counts / window.lengths / inflation[window.last_days] + 0.5)
-    coefficients = np.interp(knots[2:-2] - lead_days + mean_delay, window.last_days, rates)
-    coefficients = linalg.solve(np.eye(size) + 20 * problem.roughness, coefficients)
-    noise, strength = Noise(np.ones(7), 0.0, 0.2), 100.0
+    """`inflation` multiplies each day's deaths. An `order` of 2 keeps growth steady, and 3 its trend."""
+    counts, coefficients = _counts(window, delay, inflation)
+    identity = np.eye(len(coefficients))
+    differences = np.diff(identity, order, axis=0)
+    roughness, noise, strength = differences.T @ differences, Noise(np.ones(7), 0.0, 0.2), 100.0
     for _ in track(range(_ROUNDS), "Smoothing", _ROUNDS):
-        coefficients, precision = problem.climb(coefficients, noise, strength)
-        # MacKay's update, from the number of coefficients that the data determine.
-        determined = size - strength * np.sum(linalg.inv(precision) * problem.roughness)
-        wanted = max(determined - order, 1e-3) / (np.sum((differences @ coefficients) ** 2) + 1e-12)
-        strength = float(np.clip(wanted, 1, 1e5))
-        noise = estimate_noise(window, problem.deaths(coefficients), determined, with_excess=False)
-    scatter = linalg.solve_triangular(linalg.cholesky(precision), rng.standard_normal((size, draws)))
-    drawn = np.exp(np.clip(basis @ (coefficients[:, None] + scatter), -100, 100))
-    return Smooth(
-        lead_days, np.exp(np.maximum(basis @ coefficients, -100)), drawn, problem.deaths(coefficients)
-    )
+        coefficients, precision = counts.climb(coefficients, noise, strength * roughness + 1e-6 * identity)
+        # MacKay's update, from the number of differences that the data determine.
+        determined = max(len(differences) - strength * np.sum(linalg.inv(precision) * roughness), 1e-3)
+        strength = float(
+            np.clip(determined / (np.sum((differences @ coefficients) ** 2) + 1e-12), 1, _STIFFEST)
+        )
+        noise = estimate_noise(window, counts.deaths(coefficients), determined + order, with_excess=False)
+    scatter = linalg.solve_triangular(linalg.cholesky(precision), rng.standard_normal((len(identity), draws)))
+    curves = counts.curve(np.column_stack([coefficients, coefficients[:, None] + scatter]))
+    return Smooth(len(curves) - window.days, curves, counts.deaths(coefficients))

@@ -27,14 +27,22 @@ def view(fit: Fit) -> Document:
     path = ", then ".join(f"{phase.reproduction:.2f}" for phase in fit.phases)
     seeding = f" The seeding date is {fit.seeding_date}." if fit.seeding_date else ""
     outlook = (
-        f"On {fit.last_date}, {fit.infected_share:.1%} of people are no longer susceptible and effective R is "
-        f"{fit.effective_reproduction:.2f}. If R stays as it is, {count(expected)} deaths are expected in the "
-        f"next {FORECAST_DAYS} days (90%: {count(low)} to {count(high)})."
+        f"On {fit.last_date}, {fit.infected_share:.1%} of people are no longer susceptible and effective R "
+        f"is {fit.effective_reproduction:.2f}. If R stays as it is, {count(expected)} deaths are expected "
+        f"in the next {FORECAST_DAYS} days (90%: {count(low)} to {count(high)})."
     )
+    if fit.misses_end:
+        outlook = f"The curve misses the last two weeks of data, so do not rely on this. {outlook}"
     caption = (
         "The dark band holds the fitted curve and the light one a reported count, each with 90% probability. "
         "Dotted lines are the switches, by date of infection. The forecast keeps the last R."
     )
+    key_figures = [
+        (f"{fit.correlation:.4f}", "correlation with the 7-day mean"),
+        (f"{fit.effective_reproduction:.2f}", f"effective R on {fit.last_date}"),
+        (f"{fit.infected_share:.1%}", "no longer susceptible"),
+        (count(expected), f"deaths expected in {FORECAST_DAYS} days"),
+    ]
     return Document(
         f"{fit.base_name}, fitted to {fit.series.name}",
         f"R was {path}. The correlation with the centred 7-day mean is {fit.correlation:.4f}.",
@@ -56,12 +64,7 @@ def view(fit: Fit) -> Document:
             what_was_read(fit.series),
         ],
         [*fit.series.warnings, *fit.warnings],
-        [
-            (f"{fit.correlation:.4f}", "correlation with the 7-day mean"),
-            (f"{fit.effective_reproduction:.2f}", f"effective R on {fit.last_date}"),
-            (f"{fit.infected_share:.1%}", "no longer susceptible"),
-            (count(expected), f"deaths expected in {FORECAST_DAYS} days"),
-        ],
+        key_figures[: 1 if fit.misses_end else None],
         [fit.scenario],
     )
 
@@ -74,15 +77,11 @@ def _phases(fit: Fit) -> Table:
             f"{phase.start_low} to {phase.start_high}" if phase.start_low else "–",
             f"{phase.reproduction:.2f}",
             between(phase.low, phase.high),
-            between(phase.near_low, phase.near_high),
         )
         for number, phase in enumerate(fit.phases, 1)
     ]
-    note = (
-        "Dates are of infection, and R is as if everyone were susceptible. With any R in the last column, least "
-        "squares comes within 0.001 of its best correlation."
-    )
-    columns = ["Phase", "From", "90% interval", "R", "90% interval", "Fits nearly as well"]
+    note = "Dates are of infection, and R is as if everyone were susceptible."
+    columns = ["Phase", "From", "90% interval", "R", "90% interval"]
     return Table("Phases", columns, rows, note, text_columns=3)
 
 
@@ -107,8 +106,8 @@ def _convergence(fit: Fit) -> list[Text]:
         return []
     return [
         Text(
-            f"R-hat is at most {checks['r_hat']:.3f}, with at least {checks['effective_draws']:,.0f} effective "
-            "draws of each parameter.",
+            f"R-hat is at most {checks['r_hat']:.3f}, with at least {checks['effective_draws']:,.0f} "
+            "effective draws of each parameter.",
             "Sampler",
         )
     ]

@@ -60,8 +60,8 @@ def _summary(comparison: FitComparison) -> Table:
         "Deaths in 28 days",
     ]
     note = (
-        "The error is the root mean square distance from the 7-day mean, in deaths a day. The fatality rate is "
-        "assumed. The last three columns are from the last day of the data."
+        "The error is the root mean square distance from the 7-day mean, in deaths a day. The fatality "
+        "rate is assumed. The last three columns are from the last day of the data."
     )
     return Table("Models", columns, rows, note, best_rows=[list(comparison.fits).index(comparison.closest)])
 

@@ -36,8 +36,8 @@ def view(growth: Growth) -> Document:
     caption = "A Poisson regression on the centred 7-day mean. The scale is logarithmic."
     return Document(
         f"Growth of deaths: {growth.series.name}",
-        f"From {growth.first_date} to {growth.last_date} the growth rate was {decimals(growth.growth_rate)} a day "
-        f"(90%: {between(growth.low, growth.high, 4)}){pace}.",
+        f"From {growth.first_date} to {growth.last_date} the growth rate was {decimals(growth.growth_rate)} "
+        f"a day (90%: {between(growth.low, growth.high, 4)}){pace}.",
         [
             Table("The R that each model implies", columns, rows, " ".join(growth.notes)),
             *(Text(model.remark) for model in growth.models if model.remark),

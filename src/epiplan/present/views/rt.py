@@ -23,8 +23,9 @@ def view(estimate: RtEstimate) -> Document:
     if len(sound := table[table["flag"] == ""].dropna(subset="renewal")):
         last = sound.iloc[-1]
         headline = (
-            f"On {last['date'].date()}, the last day that the deaths speak to, R was {last['renewal']:.2f} (90%: "
-            f"{between(last['renewal_low'], last['renewal_high'])}) and effective R {last['effective']:.2f}."
+            f"On {last['date'].date()}, the last day that the deaths speak to, R was {last['renewal']:.2f} "
+            f"(90%: {between(last['renewal_low'], last['renewal_high'])}) and effective R "
+            f"{last['effective']:.2f}."
         )
     caption = "By date of infection, with 90% intervals. Do not rely on the shaded days."
     return Document(
@@ -64,9 +65,9 @@ def _sampled(table: pd.DataFrame) -> Table:
 
 def _decline(decline: Decline) -> Text:
     return Text(
-        f"From {decline.start_reproduction:.2f} on {decline.start_date} to {decline.end_reproduction:.2f} on "
-        f"{decline.end_date}, when R was no longer clearly above 1, ln R fell by {decline.speed:.3f} a day (90%: "
-        f"{between(decline.low, decline.high, 3)}).",
+        f"From {decline.start_reproduction:.2f} on {decline.start_date} to {decline.end_reproduction:.2f} "
+        f"on {decline.end_date}, when R was no longer clearly above 1, ln R fell by {decline.speed:.3f} a "
+        f"day (90%: {between(decline.low, decline.high, 3)}).",
         "How fast R fell",
     )
 
