@@ -39,9 +39,7 @@ class ScipyEpidemic(Epidemic):
         (day,), (seed,) = self._seeds(parameters[None])
         state, days, dead = [1 - seed, seed, 0, 0, 0, 0, 0], np.arange(self.window.days + 1), 0
         for rate, end in zip(rates, [*switches, days[-1]], strict=True):
-            path = solve_ivp(
-                slopes, (day, end), state, args=(rate,), rtol=1e-6, atol=1e-12, dense_output=True
-            )
+            path = solve_ivp(slopes, (day, end), state, args=(rate,), rtol=1e-6, atol=1e-12, dense_output=True)
             dead += path.sol(np.clip(days, day, end))[-1] - state[-1]
             state, day = path.y[:, -1], end
         return np.diff(dead) * self.system.scenario.population
@@ -72,17 +70,11 @@ def side_by_side(series):
     window = window_of(series, until=NYC["until"])
     starts = np.array([[-7, rate, 0.7, 1.1, 15, day, 0.3] for rate in (2.2, 2.7) for day in (30, 40, 50, 60)])
     seconds = {}
-    for name, epidemic in (
-        ("kernel", Epidemic(course, window)),
-        ("solve_ivp", ScipyEpidemic(course, window)),
-    ):
+    for name, epidemic in (("kernel", Epidemic(course, window)), ("solve_ivp", ScipyEpidemic(course, window))):
         found, seconds[name] = timed(lambda on=epidemic: descend(on, smoothed_misfit(window), starts, 25))
         best = found.best(1)
         correlation = window.correlation(epidemic.deaths(best))[0]
-        print(
-            f"{name:>10}: {seconds[name]:7.3f} s, R = {split(best[0])[1].round(2)}, correlation "
-            f"{correlation:.4f}"
-        )
+        print(f"{name:>10}: {seconds[name]:7.3f} s, R = {split(best[0])[1].round(2)}, correlation {correlation:.4f}")
     print(f"The kernel's fit is {(ratio := seconds['solve_ivp'] / seconds['kernel']):.0f} times faster.\n")
     return ratio
 

@@ -55,13 +55,9 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     arguments, rows, unconverged, started = parser.parse_args(), [], 0, time.process_time()
     for number in range(arguments.epidemics):
-        base, rates, expected, series = random_epidemic(
-            number, np.random.default_rng([arguments.seed, number])
-        )
+        base, rates, expected, series = random_epidemic(number, np.random.default_rng([arguments.seed, number]))
         for method in METHODS:
-            fit = epiplan.fit(
-                series, population=base.population, base=PRESETS[number % 2], method=method, seed=number
-            )
+            fit = epiplan.fit(series, population=base.population, base=PRESETS[number % 2], method=method, seed=number)
             rows += [(method, *verdict) for verdict in verdicts(fit, base, rates, expected)]
         unconverged += any("not converged" in warning for warning in fit.warnings)
         print(f"{number + 1} of {arguments.epidemics}", end="\r", file=sys.stderr)

@@ -1,6 +1,7 @@
 """Long work, spread over the cores, with progress for whoever listens."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -88,16 +89,14 @@ def alone(function: Callable[[Item], Result], item: Item) -> Result:
 def in_parallel(function: Callable[[Item], Result], items: Sequence[Item], label: str) -> Iterator[Result]:
     """`function` of each item, in order. Only a few items are under way at once, so memory stays flat."""
     threads = min(thread_count(), len(items))
-    return track(
-        _on_threads(function, items, threads) if threads > 1 else map(function, items), label, len(items)
-    )
+    return track(_on_threads(function, items, threads) if threads > 1 else map(function, items), label, len(items))
 
 
 def _on_threads(function: Callable[[Item], Result], items: Sequence[Item], threads: int) -> Iterator[Result]:
-    listener, stopping = _listener.get(), []
+    listener, stopping = _listener.get(), threading.Event()
 
     def relay(label: str, share: float) -> None:
-        if stopping:  # so that Ctrl-C does not wait for long items
+        if stopping.is_set():  # so that Ctrl-C does not wait for long items
             raise InterruptedError
         if listener:
             listener(label, share)
@@ -116,5 +115,5 @@ def _on_threads(function: Callable[[Item], Result], items: Sequence[Item], threa
             while pending:
                 yield pending.popleft().result()
         finally:
-            stopping.append(True)
+            stopping.set()
             pool.shutdown(cancel_futures=True)

@@ -13,9 +13,7 @@ from epiplan.errors import AmbiguousInputError
 
 
 def series_of(counts, kind="daily", **options):
-    return read_deaths(
-        pd.Series(counts, pd.date_range("2020-03-01", periods=len(counts))), kind=kind, **options
-    )
+    return read_deaths(pd.Series(counts, pd.date_range("2020-03-01", periods=len(counts))), kind=kind, **options)
 
 
 def test_a_missing_day_is_not_a_zero_unless_told():
@@ -78,9 +76,7 @@ def test_a_noisy_wave_is_left_alone_and_its_kind_is_found(seed):
     assert (daily.kind, running.kind) == ("daily", "cumulative")
     assert daily.daily().tolist() == counts.tolist()
     assert running.daily().tolist() == counts[1:].tolist()
-    np.testing.assert_allclose(
-        daily.smoothed()[3:-3], np.convolve(counts, np.ones(7) / 7, "valid"), atol=1e-9
-    )
+    np.testing.assert_allclose(daily.smoothed()[3:-3], np.convolve(counts, np.ones(7) / 7, "valid"), atol=1e-9)
 
 
 @pytest.mark.parametrize("days", [10, 30, 70])
@@ -91,10 +87,7 @@ def test_steady_growth_could_be_either_kind(days):
 
 
 def test_last_days_are_dropped_from_facts_and_intervals():
-    for series in (
-        series_of([1, 2, 3, 4, 5], drop_last=2),
-        series_of([1, 3, 6, 10, 15], "cumulative", drop_last=2),
-    ):
+    for series in (series_of([1, 2, 3, 4, 5], drop_last=2), series_of([1, 3, 6, 10, 15], "cumulative", drop_last=2)):
         assert (series.total, series.last_date.day, series.daily().index[-1].day) == (6, 3, 3)
 
 

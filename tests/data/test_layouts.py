@@ -162,21 +162,14 @@ WEEKS = list(zip(range(10, 20), DAYS[::7], DAYS[6::7], WEEKLY, strict=True))
 WEEKLY_LAYOUTS = {
     "ISO weeks": ["week,deaths", *(f"2020-W{week},{deaths}" for week, _, _, deaths in WEEKS)],
     "ECDC": ["year_week,deaths_weekly", *(f"2020-{week},{deaths}" for week, _, _, deaths in WEEKS)],
-    "year and week": [
-        "år,veckonummer,Antal_avlidna",
-        *(f"2020,{week},{deaths}" for week, _, _, deaths in WEEKS),
-    ],
-    "ONS": [
-        "Week number,Week ending,Deaths",
-        *(f"{week},{end:%d %B %Y},{deaths}" for week, _, end, deaths in WEEKS),
-    ],
+    "year and week": ["år,veckonummer,Antal_avlidna", *(f"2020,{week},{deaths}" for week, _, _, deaths in WEEKS)],
+    "ONS": ["Week number,Week ending,Deaths", *(f"{week},{end:%d %B %Y},{deaths}" for week, _, end, deaths in WEEKS)],
     "CDC": [
         "Data as of,Start Date,End Date,COVID-19 Deaths",
         *(f"09/27/2023,{start:%m/%d/%Y},{end:%m/%d/%Y},{deaths}" for _, start, end, deaths in WEEKS),
     ],
     "Eurostat": [
-        "freq,sex,unit,geo\\TIME_PERIOD\t"
-        + across([f"2020-W{week} " for week in [*range(10, 20), 99]], "\t"),
+        "freq,sex,unit,geo\\TIME_PERIOD\t" + across([f"2020-W{week} " for week in [*range(10, 20), 99]], "\t"),
         "W,F,NR,BE\t" + across(WEEKLY // 2, " \t") + "\t: ",
         "W,M,NR,BE\t" + across(WEEKLY - WEEKLY // 2, " \t") + "\t: ",
         "W,T,NR,BE\t" + across(WEEKLY, " p\t") + "\t4 ",

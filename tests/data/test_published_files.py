@@ -20,11 +20,7 @@ def test_series_reads_to_its_known_figures(shared, place, told):
     truth = json.loads((shared / "data/truth.json").read_text())[place]
     options = {"region": truth["region"]}
     if told == "everything":
-        options |= {
-            "column": truth["deaths_column"],
-            "where": truth.get("filter"),
-            "sheet": truth.get("sheet"),
-        }
+        options |= {"column": truth["deaths_column"], "where": truth.get("filter"), "sheet": truth.get("sheet")}
     elif truth["file"].startswith("nyc"):
         options["column"] = truth["deaths_column"]
     elif truth["file"].startswith(("owid", "ebola")):
@@ -57,10 +53,7 @@ def test_what_is_unclear_is_asked(shared, file, option, choice):
 
 @pytest.mark.parametrize(
     ("file", "columns"),
-    [
-        ("nyc_probable_confirmed.csv", ["CONFIRMED_COUNT", "PROBABLE_COUNT"]),
-        ("flu1918_philadelphia.csv", ["pim"]),
-    ],
+    [("nyc_probable_confirmed.csv", ["CONFIRMED_COUNT", "PROBABLE_COUNT"]), ("flu1918_philadelphia.csv", ["pim"])],
 )
 def test_counts_by_date_of_death_come_through_unchanged(shared, file, columns):
     series = read_deaths(shared / "data" / file, column=columns)

@@ -38,19 +38,7 @@ def test_day_or_month_first_is_asked(read):
 
 @pytest.mark.parametrize(
     "cell",
-    [
-        "1234",
-        "1234.0",
-        "1234,00",
-        "1,234",
-        "1.234",
-        "1 234",
-        "1\u202f234",
-        "1'234",
-        "1.234,0",
-        "1.234E+03",
-        "1234*",
-    ],
+    ["1234", "1234.0", "1234,00", "1,234", "1.234", "1 234", "1\u202f234", "1'234", "1.234,0", "1.234E+03", "1234*"],
 )
 def test_number_spellings(read, cell):
     assert read("date;new deaths", "2020-03-14;900", f"2020-03-15;{cell}").total == 2134
@@ -69,9 +57,7 @@ def test_thousands_or_decimals_is_asked(read):
 def test_encodings_separators_and_line_ends(read, saved_as, separator, line_end):
     lines = ["date,région,décès par jour"]
     lines += [
-        f"2020-03-1{day},{place},{deaths}"
-        for day, deaths in enumerate([1, 5, 2, 6, 1])
-        for place in ("Rhône", "Isère")
+        f"2020-03-1{day},{place},{deaths}" for day, deaths in enumerate([1, 5, 2, 6, 1]) for place in ("Rhône", "Isère")
     ]
     lines = [line.replace(",", separator) for line in lines]
     assert read(*lines, saved_as=saved_as, line_end=line_end, region="Rhône").total == 15
@@ -126,11 +112,7 @@ def test_what_is_no_table_of_deaths_is_refused(tmp_path, content):
 def test_folders_absent_and_oversized_files_are_refused(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(sources.MAX_FILE_BYTES + 1)
-    for name, message in (
-        ("", "not an ordinary file"),
-        ("absent", "Cannot read"),
-        ("huge.csv", "over the limit"),
-    ):
+    for name, message in (("", "not an ordinary file"), ("absent", "Cannot read"), ("huge.csv", "over the limit")):
         with pytest.raises(InputError, match=message):
             read_deaths(tmp_path / name)
 

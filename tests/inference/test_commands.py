@@ -25,9 +25,7 @@ def test_every_reading_option_is_a_flag(command):
 def test_data_gives_the_figures_and_says_what_it_read(run):
     counts = pd.read_csv("deaths.csv")["simulated_deaths"]
     assert run("data deaths.csv --drop-last 7 --json")["total"] == counts[:-7].sum()
-    assert "Took the deaths from 'simulated_deaths'" in " ".join(
-        run("data deaths.csv --plot deaths.svg").split()
-    )
+    assert "Took the deaths from 'simulated_deaths'" in " ".join(run("data deaths.csv --plot deaths.svg").split())
 
 
 def test_fit_writes_a_scenario_and_a_report(run):

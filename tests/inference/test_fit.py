@@ -58,10 +58,7 @@ def test_a_series_that_ends_in_lockdown_leaves_the_open_r_assumed(simulated):
 @pytest.mark.parametrize(
     "values",
     [
-        {
-            "groups.young": {"population_share": 0.8, "hospital_share": 0.02},
-            "groups.old.population_share": 0.2,
-        },
+        {"groups.young": {"population_share": 0.8, "hospital_share": 0.02}, "groups.old.population_share": 0.2},
         {"behaviour.strength": 0.05, "transmission.immunity_days": 200},
         {"clinical": {"track": "direct", "fatality_share": 0.01, "resolving_days": 10}},
     ],
@@ -85,9 +82,7 @@ def test_a_model_of_ones_own_is_fitted(simulated):
         dead="dead",
     )
     base = epiplan.load_scenario("us-2020").with_model(model)
-    fit = epiplan.fit(
-        simulated({0: 2.2, 40: 0.6}, 90, base), kind="daily", population=8e6, base=base, phases=2
-    )
+    fit = epiplan.fit(simulated({0: 2.2, 40: 0.6}, 90, base), kind="daily", population=8e6, base=base, phases=2)
     assert rates(fit) == pytest.approx([2.2, 0.6], rel=0.01)
 
 
@@ -131,13 +126,9 @@ def test_a_dated_base_keeps_its_vaccines_date(simulated):
 def test_bayes_finds_the_weekday_effect_and_the_noise_despite_gaps(simulated):
     counts = simulated({0: 2.5, 30: 0.8}, 100, population=40_000_000, spread=0.1)
     counts = counts.drop(counts.index[40:50])
-    fit = epiplan.fit(
-        counts, population=40_000_000, base="us-2020-sir7", phases=2, method="bayes", kind="daily"
-    )
+    fit = epiplan.fit(counts, population=40_000_000, base="us-2020-sir7", phases=2, method="bayes", kind="daily")
     assert rates(fit) == pytest.approx([2.5, 0.8], rel=0.04)
-    assert fit.diagnostics["weekday_factors"] == pytest.approx(
-        [0.85, 1.2, 1.15, 1.1, 1.05, 0.9, 0.75], abs=0.1
-    )
+    assert fit.diagnostics["weekday_factors"] == pytest.approx([0.85, 1.2, 1.15, 1.1, 1.05, 0.9, 0.75], abs=0.1)
     assert fit.diagnostics["spread"] == pytest.approx(0.1, abs=0.03)
     assert not warned(fit, "converged")
 

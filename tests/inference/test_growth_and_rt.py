@@ -50,11 +50,7 @@ def test_nyc_growth_and_decline(nyc):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [
-        ({"until": "2020-03-12"}, "Widen"),
-        ({"infected_share": 15}, "under 1"),
-        ({"bases": []}, "number of bases"),
-    ],
+    [({"until": "2020-03-12"}, "Widen"), ({"infected_share": 15}, "under 1"), ({"bases": []}, "number of bases")],
 )
 def test_bad_growth_requests_are_refused(options, words):
     with pytest.raises(InputError, match=words):

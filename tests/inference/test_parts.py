@@ -34,9 +34,7 @@ def test_the_smoothing_matrix_is_the_rolling_mean_despite_gaps(kind):
     assert window.smoothed == pytest.approx(rolling.to_numpy())
 
 
-@pytest.mark.parametrize(
-    ("base", "days"), [("us-2020", 5 + 7 + 2 + 5.5), ("us-2020-cyclic", 3 + 4 + 5 + 2 + 5.5)]
-)
+@pytest.mark.parametrize(("base", "days"), [("us-2020", 5 + 7 + 2 + 5.5), ("us-2020-cyclic", 3 + 4 + 5 + 2 + 5.5)])
 def test_the_course_of_infection_is_the_product_and_sum_of_its_stages(base, days):
     course = course_of(epiplan.load_scenario(base))
     assert course.fatality_rate == pytest.approx(0.008)
@@ -64,9 +62,7 @@ def test_the_descent_ends_where_scipy_does(simulated):
     epidemic = epidemic_for(simulated({0: 2.5, 33: 0.7}, 100, spread=0.1))
     misfit, start = smoothed_misfit(epidemic.window), np.array([-7, 2.2, 0.9, 30, 0.5])
     scipys = optimize.least_squares(
-        lambda row: misfit.view(epidemic.deaths(row[None]))[:, 0] - misfit.target,
-        start,
-        bounds=epidemic.bounds(2),
+        lambda row: misfit.view(epidemic.deaths(row[None]))[:, 0] - misfit.target, start, bounds=epidemic.bounds(2)
     )
     ours = descend(epidemic, misfit, start[None], 150)
     assert ours.squares[0] == pytest.approx(2 * scipys.cost, rel=1e-3)

@@ -23,15 +23,9 @@ reproductions = st.floats(0, 1000) | st.floats(0, 3) | st.sampled_from([5e-324, 
 periods = st.floats(0.01, 10_000) | st.floats(0.01, 10)
 counts = st.integers(1, 6)
 stages = st.builds(
-    Stages,
-    latent_days=st.just(0) | periods,
-    latent_stages=counts,
-    infectious_days=periods,
-    infectious_stages=counts,
+    Stages, latent_days=st.just(0) | periods, latent_stages=counts, infectious_days=periods, infectious_stages=counts
 )
-generations = (
-    stages | st.builds(stats.gamma, st.floats(0.2, 50)) | st.lists(shares).map(lambda tail: [0, *tail])
-)
+generations = stages | st.builds(stats.gamma, st.floats(0.2, 50)) | st.lists(shares).map(lambda tail: [0, *tail])
 SIR = Stages(infectious_days=18)
 
 
@@ -116,10 +110,7 @@ def test_tractable_models_are_finite_or_refused(reproduction, removal, infected,
         (lambda: theory.growth_rate(2, stats.norm(5, 2)), "starts on day -inf"),
         (lambda: theory.growth_rate(2, stats.gamma(-1)), "valid parameters"),
         (lambda: theory.growth_rate(2, stats.gamma), "not a frozen"),
-        (
-            lambda: theory.generation_moments(serial_mean_days=5, serial_sd_days=2, incubation_sd_days=2),
-            "alone",
-        ),
+        (lambda: theory.generation_moments(serial_mean_days=5, serial_sd_days=2, incubation_sd_days=2), "alone"),
         (lambda: theory.simulate_renewal([2, 1], SIR, days=9, seed_share=0.1), "each of 9 days"),
         (lambda: theory.simulate_renewal(900, SIR, days=9, seed_share=0.1), "too few"),
         (lambda: theory.simulate_renewal(2, SIR, days=99_999, seed_share=0.1), "lower it"),
@@ -127,10 +118,7 @@ def test_tractable_models_are_finite_or_refused(reproduction, removal, infected,
         (lambda: SIR.latent_density([1]), "no density"),
         (lambda: Logistic(infection_rate=1, infected=0.5, final_infected=0.4), "more than infected"),
         (lambda: ModifiedSIR.from_peak_day(900, removal_rate=0.1, infected=0.01), "before 364"),
-        (
-            lambda: ModifiedSIR(infection_rate=0.1, removal_rate=0.1, infected=0.01).logistic(),
-            "peak on day 0",
-        ),
+        (lambda: ModifiedSIR(infection_rate=0.1, removal_rate=0.1, infected=0.01).logistic(), "peak on day 0"),
     ],
 )
 def test_bad_input_is_explained(call, message):

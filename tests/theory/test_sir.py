@@ -21,14 +21,7 @@ def simulate(reproduction, susceptible, infected):
 
 @pytest.mark.parametrize(
     ("reproduction", "susceptible", "infected"),
-    [
-        (2.5, 0.9999, 1e-4),
-        (2.5, 0.6, 0.1),
-        (2.5, 0.3, 0.2),
-        (0.8, 0.9, 0.1),
-        (1, 0.95, 0.05),
-        (18, 0.9, 0.01),
-    ],
+    [(2.5, 0.9999, 1e-4), (2.5, 0.6, 0.1), (2.5, 0.3, 0.2), (0.8, 0.9, 0.1), (1, 0.95, 0.05), (18, 0.9, 0.01)],
 )
 def test_closed_forms_match_simulation(reproduction, susceptible, infected):
     state = {"susceptible": susceptible, "infected": infected}
@@ -51,9 +44,7 @@ def test_final_size_holds_for_any_stages():
 
 
 @pytest.mark.parametrize("infected", [0, 1e-30, 1e-12, 1e-4, 0.3])
-@pytest.mark.parametrize(
-    "reproduction", [0.2, 1 - 1e-9, 1, 1 + 2**-52, 1 + 1e-9, 1 + 1e-5, 1.004, 1.006, 1.2, 60]
-)
+@pytest.mark.parametrize("reproduction", [0.2, 1 - 1e-9, 1, 1 + 2**-52, 1 + 1e-9, 1 + 1e-5, 1.004, 1.006, 1.2, 60])
 def test_digits_hold_near_one_against_120_digit_bisection(reproduction, infected):
     with localcontext(prec=120):
         rate, start = Decimal(reproduction), 1 - Decimal(infected)

@@ -53,8 +53,7 @@ def test_any_generation_interval_matches_its_known_transform(generation, exact, 
 
 
 @pytest.mark.parametrize(
-    "generation",
-    [Stages(infectious_days=18), stats.expon(scale=18), stats.lognorm(0.5, scale=5), stats.geom(0.05)],
+    "generation", [Stages(infectious_days=18), stats.expon(scale=18), stats.lognorm(0.5, scale=5), stats.geom(0.05)]
 )
 def test_an_impossible_decline_is_refused_in_words(generation):
     with pytest.raises(InputError, match=r"No positive R gives a decline of 0\.059 a day"):
@@ -63,9 +62,7 @@ def test_an_impossible_decline_is_refused_in_words(generation):
 
 def test_a_heavy_tail_grows_but_cannot_decline_exponentially():
     interval = stats.lognorm(0.5, scale=5)
-    assert reproduction_from_growth(0.2, interval) == approx(
-        1 / interval.expect(lambda day: math.exp(-0.2 * day))
-    )
+    assert reproduction_from_growth(0.2, interval) == approx(1 / interval.expect(lambda day: math.exp(-0.2 * day)))
     with pytest.raises(InputError, match="tail is too long"):
         growth_rate(0.8, interval)
 
@@ -111,17 +108,13 @@ CHANGING = [2.5] * 30 + [0.8] * 30 + [1.5] * 60
 
 
 def renewal_error(stages, generation, steps_per_day):
-    path = theory.simulate_renewal(
-        CHANGING, generation, days=120, seed_share=1e-4, steps_per_day=steps_per_day
-    )
+    path = theory.simulate_renewal(CHANGING, generation, days=120, seed_share=1e-4, steps_per_day=steps_per_day)
     susceptible = erlang(stages, 1e-4, CHANGING)[:, 0]
     assert path.susceptible[1:] == approx(path.susceptible[:-1] - path.new_infections[:-1])
     return np.abs(path.new_infections / -np.diff(susceptible) - 1).max()
 
 
-@pytest.mark.parametrize(
-    ("stages", "generation"), [*zip(MODELS, MODELS, strict=True), (SIR, stats.expon(scale=7))]
-)
+@pytest.mark.parametrize(("stages", "generation"), [*zip(MODELS, MODELS, strict=True), (SIR, stats.expon(scale=7))])
 def test_renewal_converges_to_the_erlang_model_at_second_order(stages, generation):
     coarse, fine = (renewal_error(stages, generation, steps) for steps in (10, 20))
     assert fine < 1e-3
@@ -149,9 +142,7 @@ def test_exact_cycle_average_gives_the_simulated_growth(stages, work_days, open_
 
 
 def test_the_published_cycles_follow_the_linear_average_and_the_exact_one_allows_a_day_more():
-    table = theory.cycle_table(
-        [1.6, 1.7, 1.8], lockdown_reproduction=0.8, stages=SEIR2, target=1.1
-    ).to_frame()
+    table = theory.cycle_table([1.6, 1.7, 1.8], lockdown_reproduction=0.8, stages=SEIR2, target=1.1).to_frame()
     assert table.query("linear <= 1.1").groupby("open_reproduction").work_days.max().tolist() == [5, 4, 4]
     assert table.query("cheapest").work_days.tolist() == [5, 5, 4]
 

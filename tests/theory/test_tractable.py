@@ -21,11 +21,7 @@ def build(kind, rate):
         return [-new, new - REMOVAL * state[1]]
 
     values = {"infection_rate": rate, "removal_rate": REMOVAL, "infected": 0.01}
-    return (
-        CanonicalSIR(**values) if kind == "canonical" else ModifiedSIR(**values, lucky_share=lucky),
-        lucky,
-        slopes,
-    )
+    return (CanonicalSIR(**values) if kind == "canonical" else ModifiedSIR(**values, lucky_share=lucky), lucky, slopes)
 
 
 kinds = pytest.mark.parametrize("kind", ["canonical", "modified", "hybrid"])

@@ -36,19 +36,13 @@ def reads_deaths(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_flags(**arguments: Any) -> None:
         flags = {name: arguments.pop(name) for name in _FLAGS}
-        command(
-            **arguments, reading={name: value for name, value in flags.items() if value not in (None, [])}
-        )
+        command(**arguments, reading={name: value for name, value in flags.items() if value not in (None, [])})
 
     parameters = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
     for name, (kind, placeholder, text) in _FLAGS.items():
-        flag = Option(
-            f"--{name.replace('_', '-')}", metavar=placeholder, help=text, rich_help_panel="Reading"
-        )
+        flag = Option(f"--{name.replace('_', '-')}", metavar=placeholder, help=text, rich_help_panel="Reading")
         annotation = Annotated[kind | None, flag]  # type: ignore[valid-type]
-        parameters.append(
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        )
+        parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation))
     with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_flags.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_flags

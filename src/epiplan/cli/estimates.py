@@ -11,9 +11,7 @@ from epiplan.cli.options import OUTPUT, Csv, Json, Plot, Report, Seed, Set, scen
 from epiplan.cli.output import Output
 from epiplan.errors import InputError
 
-Population = Annotated[
-    int, Option(metavar="N", help="The number of people among whom the deaths were counted.")
-]
+Population = Annotated[int, Option(metavar="N", help="The number of people among whom the deaths were counted.")]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first date to use, as 2020-03-01.")]
 Until = Annotated[str | None, Option(metavar="DATE", help="The last date to use.")]
 _library: Any = epiplan  # its names are imported on first use
@@ -50,9 +48,7 @@ def fit(
     set_values: Set = None,
     output: Annotated[
         Path | None,
-        Option(
-            "--output", "-o", metavar="FILE.toml", help="Write the fitted scenario.", rich_help_panel=OUTPUT
-        ),
+        Option("--output", "-o", metavar="FILE.toml", help="Write the fitted scenario.", rich_help_panel=OUTPUT),
     ] = None,
     as_json: Json = False,
     report: Report = None,
@@ -74,9 +70,7 @@ def fit(
             return _library.compare_fits(file, bases=bases, **options)
         return _library.fit(file, base=next(iter(bases.values())), **options)
 
-    result = Output(as_json, report, plot, csv).deliver(
-        work, scenarios=bases, files=[file], also_writes=output
-    )
+    result = Output(as_json, report, plot, csv).deliver(work, scenarios=bases, files=[file], also_writes=output)
     if output:
         result.save(output)
         tell(f"Wrote {output}. Check its assumed values, then run: epiplan plan {output}")
@@ -111,9 +105,7 @@ def growth(
     bases = scenarios_from(base or list(BASES), set_values)
     options = {"start": start, "until": until, "population": population, "infected_share": infected_share}
     Output(as_json, report, plot, csv).deliver(
-        lambda: _library.estimate_growth(file, bases=bases, **options, **reading),
-        scenarios=bases,
-        files=[file],
+        lambda: _library.estimate_growth(file, bases=bases, **options, **reading), scenarios=bases, files=[file]
     )
 
 
@@ -139,7 +131,5 @@ def rt(
     scenario = scenario_from(base, set_values)
     options = {"population": population, "start": start, "until": until, "seed": seed}
     Output(as_json, report, plot, csv).deliver(
-        lambda: _library.estimate_rt(file, base=scenario, **options, **reading),
-        scenarios=[base],
-        files=[file],
+        lambda: _library.estimate_rt(file, base=scenario, **options, **reading), scenarios=[base], files=[file]
     )

@@ -10,13 +10,13 @@ from typing import Any
 def with_flag_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each field of a dataclass argument as a flag, and hand the command the filled dataclass."""
     parameters = inspect.signature(command).parameters.values()
-    groups = {each.name: each.annotation for each in parameters if dataclasses.is_dataclass(each.annotation)}
+    groups: dict[str, Any] = {
+        each.name: each.annotation for each in parameters if dataclasses.is_dataclass(each.annotation)
+    }
     flags = [
         flag.replace(kind=flag.KEYWORD_ONLY)
         for each in parameters
-        for flag in (
-            inspect.signature(groups[each.name]).parameters.values() if each.name in groups else [each]
-        )
+        for flag in (inspect.signature(groups[each.name]).parameters.values() if each.name in groups else [each])
     ]
 
     @functools.wraps(command)

@@ -13,19 +13,13 @@ if TYPE_CHECKING:
 OUTPUT = "Output"
 
 ScenarioArgument = Annotated[str, Argument(metavar="SCENARIO", help="A preset's name or a TOML file.")]
-ScenariosArgument = Annotated[
-    list[str], Argument(metavar="SCENARIO...", help="Presets' names or TOML files.")
-]
+ScenariosArgument = Annotated[list[str], Argument(metavar="SCENARIO...", help="Presets' names or TOML files.")]
 Set = Annotated[
     list[str] | None,
-    Option(
-        "--set", metavar="KEY=VALUE", help="Override a scenario value, as in vaccine.day=365. Repeatable."
-    ),
+    Option("--set", metavar="KEY=VALUE", help="Override a scenario value, as in vaccine.day=365. Repeatable."),
 ]
 Seed = Annotated[int, Option(help="Seed of the random draws.")]
-Json = Annotated[
-    bool, Option("--json", help="Print one JSON object and nothing else.", rich_help_panel=OUTPUT)
-]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.", rich_help_panel=OUTPUT)]
 Report = Annotated[
     Path | None, Option(metavar="FILE.html", help="Write a self-contained report.", rich_help_panel=OUTPUT)
 ]
@@ -37,9 +31,7 @@ Plot = Annotated[
         rich_help_panel=OUTPUT,
     ),
 ]
-Csv = Annotated[
-    Path | None, Option(metavar="FILE.csv", help="Write the result's table.", rich_help_panel=OUTPUT)
-]
+Csv = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the result's table.", rich_help_panel=OUTPUT)]
 
 
 def assignments(texts: list[str] | None, example: str = "economy.value_of_life=21.4") -> dict[str, str]:

@@ -52,9 +52,7 @@ class Output:
             terminal.tell(f"Wrote {path}")
         return result
 
-    def _check(
-        self, scenarios: Iterable[str], files: Iterable[PathLike], other: Path | None
-    ) -> list[PathLike]:
+    def _check(self, scenarios: Iterable[str], files: Iterable[PathLike], other: Path | None) -> list[PathLike]:
         from epiplan.scenario.load import scenario_files
 
         outputs = [path for path in (self.report, self.plot, self.csv, other) if path]

@@ -25,9 +25,7 @@ def simulate(
     scenario: ScenarioArgument,
     *,
     set_values: Set = None,
-    runs: Annotated[
-        int | None, Option(metavar="N", help="Simulate this many runs among whole people.")
-    ] = None,
+    runs: Annotated[int | None, Option(metavar="N", help="Simulate this many runs among whole people.")] = None,
     seed: Seed = 0,
     given: PolicyFlags,
     work_days: Annotated[
@@ -42,18 +40,11 @@ def simulate(
     if runs is None:
         output.deliver(lambda: epiplan.simulate(loaded, policy), scenarios=[scenario])
     else:
-        output.deliver(
-            lambda: epiplan.simulate_runs(loaded, policy, runs=runs, seed=seed), scenarios=[scenario]
-        )
+        output.deliver(lambda: epiplan.simulate_runs(loaded, policy, runs=runs, seed=seed), scenarios=[scenario])
 
 
 def plan(
-    scenario: ScenarioArgument,
-    *,
-    set_values: Set = None,
-    search: SearchFlags,
-    trigger: TriggerFlags,
-    output: Output,
+    scenario: ScenarioArgument, *, set_values: Set = None, search: SearchFlags, trigger: TriggerFlags, output: Output
 ) -> None:
     """The best policy, its alternatives and how brittle it is."""
     loaded = scenario_from(scenario, set_values)
@@ -61,18 +52,11 @@ def plan(
 
 
 def frontier(
-    scenario: ScenarioArgument,
-    *,
-    set_values: Set = None,
-    search: SearchFlags,
-    trigger: TriggerFlags,
-    output: Output,
+    scenario: ScenarioArgument, *, set_values: Set = None, search: SearchFlags, trigger: TriggerFlags, output: Output
 ) -> None:
     """Deaths against lost output, and which value of life picks which plan."""
     loaded = scenario_from(scenario, set_values)
-    output.deliver(
-        lambda: epiplan.frontier(loaded, **search.arguments(loaded, trigger)), scenarios=[scenario]
-    )
+    output.deliver(lambda: epiplan.frontier(loaded, **search.arguments(loaded, trigger)), scenarios=[scenario])
 
 
 def regret(
@@ -91,12 +75,8 @@ def regret(
     if (takes_cycle := gives_trigger or given.cycle_from is not None) and len(cycles) > 1:
         raise InputError(f"--work-days {search.work_days}: a given policy has one cycle. Give one number.")
     # The trigger flags serve the given policy, the search, or both.
-    policy = given.policy(
-        longest, cycles[0] if takes_cycle else None, trigger if gives_trigger else TriggerFlags()
-    )
-    arguments = search.arguments(
-        longest, TriggerFlags() if gives_trigger and search.family != "trigger" else trigger
-    )
+    policy = given.policy(longest, cycles[0] if takes_cycle else None, trigger if gives_trigger else TriggerFlags())
+    arguments = search.arguments(longest, TriggerFlags() if gives_trigger and search.family != "trigger" else trigger)
     output.deliver(lambda: epiplan.regret(loaded, policy=policy, **arguments), scenarios=scenarios)
 
 
@@ -104,14 +84,13 @@ def robust(
     scenarios: ScenariosArgument,
     *,
     set_values: Set = None,
-    weights: Annotated[
-        str | None, Option(metavar="LIST", help="A weight for each scenario, as in 2,1.")
-    ] = None,
+    weights: Annotated[str | None, Option(metavar="LIST", help="A weight for each scenario, as in 2,1.")] = None,
     vary: Annotated[
         list[str] | None,
         Option(
             metavar="KEY=SPREAD",
-            help="Draw a value from LOW:HIGH, normal(MEAN,SD), lognormal(MEDIAN,SD), triangular(LOW,MODE,HIGH) or A,B,C. Repeatable.",
+            help="Draw a value from LOW:HIGH, normal(MEAN,SD), lognormal(MEDIAN,SD_OF_LOG), "
+            "triangular(LOW,MODE,HIGH) or A,B,C. Repeatable.",
         ),
     ] = None,
     draws: Annotated[
@@ -119,9 +98,7 @@ def robust(
     ] = None,
     seed: Seed = 0,
     criterion: Annotated[str, Option(metavar="NAME", help="expected, worst, regret or cvar.")] = "expected",
-    cvar_level: Annotated[
-        float, Option(metavar="X", help="CVaR averages the losses above this quantile.")
-    ] = 0.9,
+    cvar_level: Annotated[float, Option(metavar="X", help="CVaR averages the losses above this quantile.")] = 0.9,
     search: SearchFlags,
     trigger: TriggerFlags,
     output: Output,
@@ -149,9 +126,7 @@ def _grid_values(text: str) -> list[Any]:
     match [parse_value(part) for part in text.split(":")]:
         case [int(low) | float(low), int(high) | float(high), int(count)] if 2 <= count <= MAX_CELLS:
             return [parse_value(f"{low + (high - low) * step / (count - 1):.12g}") for step in range(count)]
-    raise InputError(
-        f"'{text}' must be a list A,B,C or a range LOW:HIGH:COUNT, with from 2 to {MAX_CELLS:,} values."
-    )
+    raise InputError(f"'{text}' must be a list A,B,C or a range LOW:HIGH:COUNT, with from 2 to {MAX_CELLS:,} values.")
 
 
 def _default_store() -> Path | None:
@@ -176,8 +151,7 @@ def sweep(
     ],
     set_values: Set = None,
     store: Annotated[
-        Path | None,
-        Option(metavar="FOLDER", help="Where finished cells are kept; by default ~/.cache/epiplan/sweeps."),
+        Path | None, Option(metavar="FOLDER", help="Where finished cells are kept; by default ~/.cache/epiplan/sweeps.")
     ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     search: SearchFlags,
@@ -187,8 +161,5 @@ def sweep(
     """Plan again over a grid of values. A stopped sweep resumes where it was."""
     loaded = scenario_from(scenario, set_values)
     grid = {key: _grid_values(text) for key, text in assignments(vary, "vaccine.day=365,540").items()}
-    arguments = search.arguments(loaded, trigger) | {
-        "store": store or _default_store(),
-        "scheduler": scheduler,
-    }
+    arguments = search.arguments(loaded, trigger) | {"store": store or _default_store(), "scheduler": scheduler}
     output.deliver(lambda: epiplan.sweep(loaded, grid, **arguments), scenarios=[scenario])

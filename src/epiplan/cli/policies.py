@@ -48,46 +48,30 @@ def numbers(flag: str, text: str) -> list[float]:
 class TriggerFlags:
     watch: Annotated[
         str | None,
-        _option(
-            TRIGGER,
-            "NAME",
-            "icu (times capacity; the default), or hospital, deaths or prevalence (per million).",
-        ),
+        _option(TRIGGER, "NAME", "icu (times capacity; the default), or hospital, deaths or prevalence (per million)."),
     ] = None
-    delay_days: Annotated[int | None, _option(TRIGGER, "N", "Days until it is reported; 0 by default.")] = (
-        None
-    )
-    decide_every_days: Annotated[
-        int | None, _option(TRIGGER, "N", "Days between decisions; 1 by default.")
-    ] = None
-    min_days: Annotated[int | None, _option(TRIGGER, "N", "Least length of a lockdown; 14 by default.")] = (
-        None
-    )
+    delay_days: Annotated[int | None, _option(TRIGGER, "N", "Days until it is reported; 0 by default.")] = None
+    decide_every_days: Annotated[int | None, _option(TRIGGER, "N", "Days between decisions; 1 by default.")] = None
+    min_days: Annotated[int | None, _option(TRIGGER, "N", "Least length of a lockdown; 14 by default.")] = None
 
 
 @dataclass(frozen=True)
 class PolicyFlags:
     lock: Annotated[str | None, _option(POLICY, "DAY", "The first locked day.")] = None
     release: Annotated[str | None, _option(POLICY, "DAY", "The day after the last locked one.")] = None
-    cycle_from: Annotated[
-        str | None, _option(POLICY, "DAY", "The day on which the cycle of --work-days starts.")
-    ] = None
+    cycle_from: Annotated[str | None, _option(POLICY, "DAY", "The day on which the cycle of --work-days starts.")] = (
+        None
+    )
     period: Annotated[
         list[str] | None, _option(POLICY, "LOCK:RELEASE", "One of several locked periods. Repeatable.")
     ] = None
-    group: Annotated[
-        list[str] | None, _option(POLICY, "NAME=LOCK:RELEASE", "One group's lockdown. Repeatable.")
-    ] = None
-    degree: Annotated[
-        float | None, _option(POLICY, "0..1", "Lock to this degree only, on the days given.")
-    ] = None
-    lock_above: Annotated[
-        float | None, _option(TRIGGER, "X", "Lock when the watched quantity reaches this.")
-    ] = None
+    group: Annotated[list[str] | None, _option(POLICY, "NAME=LOCK:RELEASE", "One group's lockdown. Repeatable.")] = None
+    degree: Annotated[float | None, _option(POLICY, "0..1", "Lock to this degree only, on the days given.")] = None
+    lock_above: Annotated[float | None, _option(TRIGGER, "X", "Lock when the watched quantity reaches this.")] = None
     open_below: Annotated[float | None, _option(TRIGGER, "X", "Release when it falls under this.")] = None
-    cycle_after_days: Annotated[
-        int | None, _option(TRIGGER, "N", "Locked days before the cycle of --work-days.")
-    ] = None
+    cycle_after_days: Annotated[int | None, _option(TRIGGER, "N", "Locked days before the cycle of --work-days.")] = (
+        None
+    )
 
     def policy(self, scenario: "Scenario", work_days: int | None, trigger: TriggerFlags) -> "Policy | None":
         from epiplan.policy import Intensity, Trigger
@@ -99,24 +83,17 @@ class PolicyFlags:
             lock_above=self.lock_above,
         )
         if len(kinds) > 1:
-            raise InputError(
-                f"--{' and --'.join(kinds).replace('_', '-')} give different kinds of policy. Use one."
-            )
+            raise InputError(f"--{' and --'.join(kinds).replace('_', '-')} give different kinds of policy. Use one.")
         if self.degree is not None and not kinds.keys() & {"lock", "period"}:
             _only_with("--lock or --period", degree=self.degree)
         if self.lock_above is not None:
             if self.open_below is None:
                 raise InputError("--lock-above needs --open-below. Give 0 to stay locked until the vaccine.")
-            settings = {"watch": "icu"} | _given(
+            settings: dict[str, Any] = {"watch": "icu"} | _given(
                 **vars(trigger), work_days=work_days, cycle_after_days=self.cycle_after_days
             )
             return Trigger(lock_above=self.lock_above, open_below=self.open_below, **settings)
-        _only_with(
-            "--lock-above",
-            open_below=self.open_below,
-            cycle_after_days=self.cycle_after_days,
-            **vars(trigger),
-        )
+        _only_with("--lock-above", open_below=self.open_below, cycle_after_days=self.cycle_after_days, **vars(trigger))
         dated = self._dated(scenario, work_days)
         if self.degree is None:
             return dated
@@ -145,38 +122,28 @@ class PolicyFlags:
             return Lockdown(scenario.day(self.lock), scenario.day(self.release))
         if work_days is None:
             raise InputError("--cycle-from needs --work-days, the open days in a fortnight. Give 0 to 10.")
-        return Cycle(
-            scenario.day(self.lock), scenario.day(self.cycle_from), scenario.day(self.release), work_days
-        )
+        return Cycle(scenario.day(self.lock), scenario.day(self.cycle_from), scenario.day(self.release), work_days)
 
 
 @dataclass(frozen=True)
 class SearchFlags:
-    family: Annotated[
-        str, _option(SEARCH, "NAME", "lockdown (with its cycles), trigger, intensity or targeted.")
-    ] = "lockdown"
-    work_days: Annotated[
-        str, _option(SEARCH, "LIST", "Cycles, by their open days in a fortnight, as in 0,3-8.")
-    ] = "0"
+    family: Annotated[str, _option(SEARCH, "NAME", "lockdown (with its cycles), trigger, intensity or targeted.")] = (
+        "lockdown"
+    )
+    work_days: Annotated[str, _option(SEARCH, "LIST", "Cycles, by their open days in a fortnight, as in 0,3-8.")] = "0"
     earliest_start: Annotated[str, _option(SEARCH, "DAY", "No lockdown before this day or date.")] = "0"
     max_locked_days: Annotated[int | None, _option(SEARCH, "N", "At most this many locked days.")] = None
-    icu_ceiling: Annotated[
-        float | None, _option(SEARCH, "X", "ICU load at most this multiple of capacity.")
-    ] = None
+    icu_ceiling: Annotated[float | None, _option(SEARCH, "X", "ICU load at most this multiple of capacity.")] = None
     step_days: Annotated[
         int | None, _option(SEARCH, "N", "Days for which a degree of lockdown holds; 7 by default.")
     ] = None
-    thresholds: Annotated[
-        str | None, _option(TRIGGER, "LIST", "The grid of thresholds, as in 0.1,0.5,1.")
-    ] = None
+    thresholds: Annotated[str | None, _option(TRIGGER, "LIST", "The grid of thresholds, as in 0.1,0.5,1.")] = None
 
     def cycles(self) -> list[int]:
         spans = [re.fullmatch(r"\s*(\d{1,3})(?:-(\d{1,3}))?\s*", item) for item in self.work_days.split(",")]
         ranges = [range(int(span[1]), int(span[2] or span[1]) + 1) for span in spans if span]
         if len(ranges) < len(spans) or not all(ranges):
-            raise InputError(
-                f"--work-days {self.work_days}: give numbers or rising ranges from 0 to 10, as in 0,3-8."
-            )
+            raise InputError(f"--work-days {self.work_days}: give numbers or rising ranges from 0 to 10, as in 0,3-8.")
         return [each for span in ranges for each in span]
 
     def arguments(self, scenario: "Scenario", trigger: TriggerFlags) -> dict[str, Any]:

@@ -25,7 +25,5 @@ def init(
 
     if file.exists():
         raise InputError(f"'{file}' exists already, and init never overwrites. Choose another name.")
-    write_atomically(
-        file, scenario_text(scenario_from(base, set_values), heading=_HEADING.format(file=file.name))
-    )
+    write_atomically(file, scenario_text(scenario_from(base, set_values), heading=_HEADING.format(file=file.name)))
     tell(f"Wrote {file}")

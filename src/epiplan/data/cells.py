@@ -26,9 +26,7 @@ def categorical_table(frame: pd.DataFrame) -> pd.DataFrame:
     for place, (_, column) in enumerate(frame.items()):
         codes, cells = _distinct_texts(column)
         merged, texts = pd.factorize(cells)
-        columns[place] = pd.Categorical.from_codes(
-            merged.astype(np.int32)[codes], pd.Index(texts, dtype=object)
-        )
+        columns[place] = pd.Categorical.from_codes(merged.astype(np.int32)[codes], pd.Index(texts, dtype=object))
     return pd.DataFrame(columns)
 
 

@@ -13,9 +13,7 @@ _CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.WEEK)
 
 def is_label(heading: str) -> bool:
     """Whether a heading says that its column's numbers are codes rather than counts."""
-    named = (
-        words.CODE.within(heading) or words.STRATUM.within(heading) or words.place_level(heading) is not None
-    )
+    named = words.CODE.within(heading) or words.STRATUM.within(heading) or words.place_level(heading) is not None
     return named and not words.DEATHS.within(heading) and not words.OTHER_MEASURE.within(heading)
 
 
@@ -45,15 +43,11 @@ def find_deaths_columns(table: pd.DataFrame, date_column: str, reading: Reading)
         return names
     counts = [name for name in count_columns(table) if name != date_column]
     if not counts:
-        raise InputError(
-            f"None of the columns {listing(table)} holds counts. Give a table with deaths by date."
-        )
+        raise InputError(f"None of the columns {listing(table)} holds counts. Give a table with deaths by date.")
     deaths = [name for name in counts if words.DEATHS.within(name) and not words.NOT_A_COUNT.within(name)]
     if deaths:
         return [among_deaths(deaths, counts)]
-    measures = [
-        name for name in counts if not is_label(name) and not any(part.covers(name) for part in _CALENDAR)
-    ]
+    measures = [name for name in counts if not is_label(name) and not any(part.covers(name) for part in _CALENDAR)]
     if len(measures) != 1 or words.OTHER_MEASURE.within(measures[0]) or words.NOT_A_COUNT.within(measures[0]):
         raise unclear("No heading says that its column counts deaths.", "column", counts)
     plain = words.VALUE.within(measures[0]) or measures[0].startswith("column ")

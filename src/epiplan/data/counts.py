@@ -27,9 +27,7 @@ def dated_counts(
     if partial := int((parts.isna().any(axis=1) & ~np.isnan(deaths)).sum()):
         reading.warnings.append(f"In {counted(partial, 'row')} only some of the columns added have a count.")
     if (deaths % 1 > 0).any():
-        reading.warnings.append(
-            "Some counts are not whole numbers. Check that they are not rates or averages."
-        )
+        reading.warnings.append("Some counts are not whole numbers. Check that they are not rates or averages.")
     return pd.DataFrame({"date": days[dated].astype("datetime64[ns]"), "deaths": deaths}, table.index[dated])
 
 
@@ -39,30 +37,20 @@ def _account_for_undated(
     cells = rows[columns].astype(object)
     numeric = cells.map(is_number).astype(bool)
     has_count = numeric.any(axis=1)
-    is_total = rows[date_column].isin(
-        [label for label in rows[date_column].unique() if words.TOTAL.within(label)]
-    )
+    is_total = rows[date_column].isin([label for label in rows[date_column].unique() if words.TOTAL.within(label)])
     undated = has_count & ~is_total
     names = list(rows[date_column][undated].unique())
     if broken := [name for name in names if re.search(r"\d", name) and not is_unknown_week(name)]:
-        raise InputError(
-            f"{listing(broken, 3)} in column {date_column!r} is not a date. Mend it or remove the row."
-        )
+        raise InputError(f"{listing(broken, 3)} in column {date_column!r} is not a date. Mend it or remove the row.")
     if undated.sum() >= dated_rows:
-        raise InputError(
-            f"Most rows have no date in column {date_column!r}. Fill it in, or give --date-column."
-        )
+        raise InputError(f"Most rows have no date in column {date_column!r}. Fill it in, or give --date-column.")
     if undated.any():
         kept = cells.where(numeric, "")[undated]
         deaths = sum(np.nansum(parse_counts(kept[name], reading)) for name in columns)
         if deaths:
-            reading.warnings.append(
-                f"Left out {counted(deaths, 'death')} with no date ({listing(names, 3)})."
-            )
+            reading.warnings.append(f"Left out {counted(deaths, 'death')} with no date ({listing(names, 3)}).")
     if skipped := int((~undated).sum()):
-        reading.notes.append(
-            f"Skipped {counted(skipped, 'line')} without a date: totals, footnotes or blanks."
-        )
+        reading.notes.append(f"Skipped {counted(skipped, 'line')} without a date: totals, footnotes or blanks.")
 
 
 def warn_of_incomplete_days(table: pd.DataFrame, dates: pd.Series, reading: Reading) -> None:

@@ -49,9 +49,7 @@ def parse_dates(labels: Iterable[str], heading: str, reading: Reading) -> Dates:
     order = _order(open_to_order, reading) if open_to_order else ""
     dates = {label: each.get("fixed") or each.get("week") or each[order] for label, each in found.items()}
     if late := [label for label in dates if _LATE_UTC.search(label)]:
-        reading.warnings.append(
-            f"Took dates as written, though {late[0]!r} may be the next day in local time."
-        )
+        reading.warnings.append(f"Took dates as written, though {late[0]!r} may be the next day in local time.")
     return Dates(dates, iso_weeks=any("week" in each for each in found.values()))
 
 

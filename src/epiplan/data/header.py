@@ -30,11 +30,7 @@ def with_header(cells: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if table.empty:
         raise InputError("The table has no rows of data. Give one with dates and deaths.")
     table = table.set_axis(unique_names(names), axis=1)
-    empty = [
-        label
-        for label, name in zip(table.columns, names, strict=True)
-        if not name and (table[label] == "").all()
-    ]
+    empty = [label for label, name in zip(table.columns, names, strict=True) if not name and (table[label] == "").all()]
     return _split_dimensions(table.drop(columns=empty) if empty else table)
 
 
@@ -53,10 +49,7 @@ def _under_groups(names: list[str], above: list[str]) -> list[str]:
     if sum(map(bool, above)) < 2:
         return names
     groups = pd.Series([cell or None for cell in above]).ffill().fillna("")
-    return [
-        f"{group} {name}".strip() if name in repeated else name
-        for group, name in zip(groups, names, strict=True)
-    ]
+    return [f"{group} {name}".strip() if name in repeated else name for group, name in zip(groups, names, strict=True)]
 
 
 def unique_names(headings: list[str]) -> list[str]:
@@ -75,9 +68,7 @@ def _header_row(rows: list[list[str]]) -> int | None:
         dated = [column for column, cell in enumerate(row) if is_date(cell)]
         if len(dated) >= 3 and not any(is_date(below[column]) for column in dated):
             return place  # dates as columns
-        if _is_data(row) and (
-            _is_data(below) or not any(below) or any(is_date(below[each]) for each in dated)
-        ):
+        if _is_data(row) and (_is_data(below) or not any(below) or any(is_date(below[each]) for each in dated)):
             return _best_heading(rows[:place], width=sum(map(bool, row)))
     return _best_heading(rows, width=2)
 

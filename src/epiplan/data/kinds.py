@@ -16,9 +16,7 @@ def find_kind(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, readin
     shape = _shape(strata.ffill().sum(axis=1).to_numpy())
     if len(gaps) and gaps.max() > 366:
         before, after = strata.index[gaps.argmax() :][:2]
-        reading.warnings.append(
-            f"The dates jump from {before:%Y-%m-%d} to {after:%Y-%m-%d}. Is a year mistyped?"
-        )
+        reading.warnings.append(f"The dates jump from {before:%Y-%m-%d} to {after:%Y-%m-%d}. Is a year mistyped?")
     if reading.kind:
         _check_stated_kind(reading, shape, gaps, iso_weeks)
         return reading.kind
@@ -90,9 +88,7 @@ def _is_cumulative(headings: list[str], shape: str) -> tuple[bool | None, str]:
 
 def _check_stated_kind(reading: Reading, shape: str, gaps: np.ndarray, iso_weeks: bool) -> None:
     if reading.kind == "weekly" and (gaps < 7).any():
-        raise InputError(
-            "--kind is weekly, but some dates are under 7 days apart. Check --kind and --date-order."
-        )
+        raise InputError("--kind is weekly, but some dates are under 7 days apart. Check --kind and --date-order.")
     if reading.kind == "daily" and iso_weeks:
         raise InputError("--kind is daily, but the dates are weeks. Give --kind weekly or cumulative.")
     if shape == ("fluctuating" if reading.kind == "cumulative" else "running"):
@@ -135,17 +131,13 @@ def _dated_by_start(dates: pd.DatetimeIndex, heading: str, iso_weeks: bool, read
     if iso_weeks:
         reading.notes.append("Each ISO week is dated by its Monday.")
         return True
-    told = reading.week_date or (
-        "end" if words.END.within(heading) else "start" if words.START.within(heading) else ""
-    )
+    told = reading.week_date or ("end" if words.END.within(heading) else "start" if words.START.within(heading) else "")
     start = told == "start" if told else dates[0].weekday() == 0
     sentence = f"each date is the {'first' if start else 'last'} day of its week"
     if told:
         reading.notes.append(f"{sentence.capitalize()}.")
     else:
-        reading.warnings.append(
-            f"Assumed that {sentence}. If not, give --week-date {'end' if start else 'start'}."
-        )
+        reading.warnings.append(f"Assumed that {sentence}. If not, give --week-date {'end' if start else 'start'}.")
     return start
 
 

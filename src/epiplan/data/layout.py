@@ -33,9 +33,7 @@ def stack_dates(table: pd.DataFrame, headings: list[str], reading: Reading) -> p
     labels = [name for name in table.columns if not _dates_counts(name)]
     table = table[(table[headings].to_numpy() != "").any(axis=1)]  # footnotes are no regions
     if len(table) * len(headings) > MAX_STACKED_CELLS:
-        raise InputError(
-            f"Over {MAX_STACKED_CELLS:,} counts are too many to add up. Give --region or --where."
-        )
+        raise InputError(f"Over {MAX_STACKED_CELLS:,} counts are too many to add up. Give --region or --where.")
     stacked = table[labels].astype("category").loc[table.index.repeat(len(headings))].reset_index(drop=True)
     stacked["(date)"] = pd.Categorical(headings)[np.tile(np.arange(len(headings)), len(table))]
     stacked["(deaths)"] = pd.Categorical(table[headings].to_numpy().ravel())
@@ -111,16 +109,12 @@ def _assemble(table: pd.DataFrame) -> pd.Series | None:
         parts, pattern = [year, month, day], "{}-{}-{}"
     elif year and week:
         if "mmwr" in week.lower() or "epi" in week.lower():
-            raise InputError(
-                f"Column {week!r} does not count ISO weeks. Add a column with each week's last day."
-            )
+            raise InputError(f"Column {week!r} does not count ISO weeks. Add a column with each week's last day.")
         parts, pattern = [year, week], "{}-W{}"
     else:
         return None
     codes, rows = pd.factorize(pd.MultiIndex.from_frame(table[parts]))
-    labels = pd.Series(
-        [row[0] if is_blank(row[-1]) else pattern.format(*row) for row in rows], dtype="category"
-    )
+    labels = pd.Series([row[0] if is_blank(row[-1]) else pattern.format(*row) for row in rows], dtype="category")
     return labels.take(codes).set_axis(table.index).rename(" + ".join(parts))
 
 

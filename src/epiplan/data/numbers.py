@@ -12,9 +12,7 @@ from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.errors import InputError
 
 MAX_DEATHS = 1e10
-_BLANK = re.compile(
-    r"|[-–—.:?…]+|#?n[/.]?[ad]\.?|nan|null|none|<na>|nil|missing|unknown|\\n|\[[xz]\]|: \w", re.I
-)
+_BLANK = re.compile(r"|[-–—.:?…]+|#?n[/.]?[ad]\.?|nan|null|none|<na>|nil|missing|unknown|\\n|\[[xz]\]|: \w", re.I)
 _WITHHELD = re.compile(r"[<≤]=? ?\d+|\*+|x|\[c\]|suppressed|-9999?(\.0+)?", re.I)
 # Letters after a space are Eurostat's flags, such as p for provisional.
 _DECORATION = re.compile(r"(?<=\d)( [bdepu]{1,2}|[*†]+| ?\[\w\])$|(?<=\d)[ '’](?=\d{3}(?!\d))|^'")
@@ -77,9 +75,7 @@ def _value(text: str, mark: str) -> float:
 def _decimal_mark(cells: Iterable[str], reading: Reading) -> str:
     texts = list(cells)
     marked = [text for text in texts if "." in text or "," in text]
-    fits = {
-        mark: sum(bool(spelling.fullmatch(text)) for text in marked) for mark, spelling in _SPELLING.items()
-    }
+    fits = {mark: sum(bool(spelling.fullmatch(text)) for text in marked) for mark, spelling in _SPELLING.items()}
     if fits["."] != fits[","] or not fits["."]:
         return max(fits, key=lambda mark: fits[mark])
     # 1.234 among whole numbers that all stop short of 1000 has a separator of thousands.

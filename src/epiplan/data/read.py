@@ -95,9 +95,7 @@ def _select(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str, l
     headings = [] if reading.date_column else layout.dated_headings(table)
     if headings:
         if reading.columns:
-            raise InputError(
-                "The dates are columns here, so --column does not apply. Give --region or --where."
-            )
+            raise InputError("The dates are columns here, so --column does not apply. Give --region or --where.")
         table = layout.stack_dates(_wanted_rows(table, reading), headings, reading)
         return table, table.columns[-2], [table.columns[-1]], headings
     table, date_column = layout.find_date_column(table, reading)
@@ -117,18 +115,14 @@ def _wanted_rows(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         return found
     if named := columns.region_columns(table, reading.region):
         if reading.columns and not set(reading.columns) <= set(named):
-            raise InputError(
-                f"--region means the column {listing(named)}, but --column differs. Give only one."
-            )
+            raise InputError(f"--region means the column {listing(named)}, but --column differs. Give only one.")
         reading.columns = reading.columns or (columns.among_deaths(named, named),)
     elif reading.region != rows.ALL_REGIONS:
         raise rows.unknown_region(table, reading.region)
     return table
 
 
-def _drop_last(
-    reported: pd.Series, intervals: pd.DataFrame, reading: Reading
-) -> tuple[pd.Series, pd.DataFrame]:
+def _drop_last(reported: pd.Series, intervals: pd.DataFrame, reading: Reading) -> tuple[pd.Series, pd.DataFrame]:
     if intervals.empty:
         raise InputError("A running total needs at least two dates. Give a longer series.")
     if not reading.drop_last:
@@ -141,9 +135,7 @@ def _drop_last(
     return reported, intervals[~dropped]
 
 
-def _series(
-    name: str, kind: str, reported: pd.Series, intervals: pd.DataFrame, reading: Reading
-) -> DeathSeries:
+def _series(name: str, kind: str, reported: pd.Series, intervals: pd.DataFrame, reading: Reading) -> DeathSeries:
     cumulative = kind == "cumulative"
     new = reported.diff().iloc[1:] if cumulative else reported
     first, last = reported.index[0], reported.index[-1]
@@ -153,9 +145,7 @@ def _series(
         _explain_missing(missing_days, kind, reading)
     cleaned, deaths_before = clean(intervals, float(reported.iloc[0]) if cumulative else 0.0, reading)
     if deaths_before:
-        reading.notes.append(
-            f"The first value, {reported.iloc[0]:,.0f}, is all deaths so far and not one day's."
-        )
+        reading.notes.append(f"The first value, {reported.iloc[0]:,.0f}, is all deaths so far and not one day's.")
     return DeathSeries(
         name=name,
         kind=kind,

@@ -17,8 +17,7 @@ ALL_REGIONS = "all"
 def apply_where(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """The rows that meet every condition. The conditions are respelled as the file's columns are."""
     reading.where = {
-        words.find_name(name, table.columns, "column", "where"): values
-        for name, values in reading.where.items()
+        words.find_name(name, table.columns, "column", "where"): values for name, values in reading.where.items()
     }
     for name, values in reading.where.items():
         if EVERY in values:
@@ -36,11 +35,7 @@ def apply_where(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 def region_rows(table: pd.DataFrame, region: str, reading: Reading) -> pd.DataFrame | None:
     """The rows of a region, from the widest kind of place that has its name. None if no row names it."""
-    hits = {
-        name: found
-        for name in _place_columns(table)
-        if (found := words.matching(region, labels(table[name])))
-    }
+    hits = {name: found for name in _place_columns(table) if (found := words.matching(region, labels(table[name])))}
     if not hits:
         return None
     name, *others = hits
@@ -61,9 +56,7 @@ def unknown_region(table: pd.DataFrame, region: str) -> AmbiguousInputError:
     places = [name for name in places if not words.CODE.within(name)] or places
     known = list(dict.fromkeys(label for name in places[:3] for label in labels(table[name]) if label))
     known = known or count_columns(table[[name for name in table.columns if not is_date(name)]])
-    return AmbiguousInputError(
-        f"No row or column is for {region!r}. {suggest(region, known)}", "region", known
-    )
+    return AmbiguousInputError(f"No row or column is for {region!r}. {suggest(region, known)}", "region", known)
 
 
 def labels(column: pd.Series) -> list[str]:

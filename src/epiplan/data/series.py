@@ -37,9 +37,7 @@ class DeathSeries:
         dates = pd.date_range(starts.iloc[0], ends.iloc[-1], name="date")
         rates = (self.intervals["deaths"] / ((ends - starts).dt.days + 1)).to_numpy()
         interval = ends.searchsorted(dates)
-        return pd.Series(
-            np.where(starts.to_numpy()[interval] <= dates, rates[interval], np.nan), dates, name="deaths"
-        )
+        return pd.Series(np.where(starts.to_numpy()[interval] <= dates, rates[interval], np.nan), dates, name="deaths")
 
     def smoothed(self) -> pd.Series:
         """The centred 7-day mean of `daily()`, over the days known. NaN where fewer than 4 are."""

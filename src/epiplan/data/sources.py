@@ -77,9 +77,7 @@ def _workbook_cells(path: Path, reading: Reading) -> pd.DataFrame:
             names = [name for name in names if workbook.get_sheet_by_name(name).height > 1] or names
         rows = workbook.get_sheet_by_name(_sheet(names, reading)).to_python()
     except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"'{path.name}' is not a readable workbook ({error}). Unpack it or save it as CSV."
-        ) from None
+        raise InputError(f"'{path.name}' is not a readable workbook ({error}). Unpack it or save it as CSV.") from None
     return as_text(pd.DataFrame(rows, dtype=object))
 
 

@@ -54,9 +54,7 @@ def _dividing_columns(table: pd.DataFrame, dates: pd.Series) -> list[str]:
     texts = [name for name in others if not is_numeric(table[name]) or holds_dates(table[name])]
     texts = [name for name in texts if not all(map(_CLOCK.fullmatch, table[name].unique()))]
     codes = [
-        name
-        for name in others
-        if name not in texts and is_numeric(table[name]) and table[name].nunique() <= busiest
+        name for name in others if name not in texts and is_numeric(table[name]) and table[name].nunique() <= busiest
     ]
     keys = []
     for name in sorted(named + texts, key=breadth) + codes:
@@ -83,17 +81,13 @@ def _rows_to_add(
         _require_parts(table, keys, place, reading)
         total = "" if _under_blank_place(table, keys, place) else _total_label(table, name, counts, reading)
         if total is not None:
-            reading.notes.append(
-                f"Took the rows where {name!r} is {total!r} as totals, and left out their parts."
-            )
+            reading.notes.append(f"Took the rows where {name!r} is {total!r} as totals, and left out their parts.")
             wider, is_total = _groups(table, keys[:place]), (column == total).to_numpy()
             return is_total | ~np.isin(wider, wider[is_total])
         if words.STRATUM.within(name) and (overlap := _overlapping_ages(known)):
             raise _which(table, name, f"The ages {listing(overlap)} overlap (repeat the flag to add some).")
     elif totals := [label for label in known if _says_total(label)]:
-        reading.warnings.append(
-            f"Added {listing(totals)} in {name!r} to the rest, which may count deaths twice."
-        )
+        reading.warnings.append(f"Added {listing(totals)} in {name!r} to the rest, which may count deaths twice.")
     reading.notes.append(f"Added the rows for each {name!r}: {listing(known, 6)}.")
     return np.ones(len(table), bool)
 
@@ -128,9 +122,7 @@ def _require_parts(table: pd.DataFrame, keys: list[str], place: int, reading: Re
         return
     if place > 0 or reading.region is not None or (not is_label(name) and is_numeric(table[name])):
         if not is_label(name) and not (place == 0 and reading.region == ALL_REGIONS):
-            raise _which(
-                table, name, f"A date has a row for each {name!r}, and they may not add up ('*' adds them)."
-            )
+            raise _which(table, name, f"A date has a row for each {name!r}, and they may not add up ('*' adds them).")
         return
     # A few regions split further by age or sex are one country's breakdown.
     breakdown = bool(level) and len(known) <= 20 and any(_is_stratum(table[key]) for key in keys[1:])
@@ -173,9 +165,7 @@ def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: 
         return largest
     # One large county can come close to the sum of the rest by chance, but not stay above it.
     if len(sums) > 2 and mismatch < (0.03 if not never_below else 0.5 if coded else _TOTAL_TOLERANCE):
-        raise _which(
-            table, name, f"{largest!r} in {name!r} may be the total of the others ('*' adds them all)."
-        )
+        raise _which(table, name, f"{largest!r} in {name!r} may be the total of the others ('*' adds them all).")
     return None
 
 
@@ -201,9 +191,7 @@ def _without_repeats(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading
     repeated = counts.duplicated(key)
     if not repeated.any():
         return counts
-    found = (
-        f"{counted(repeated.sum(), 'repeated row')}, the first for {counts['date'][repeated].min():%Y-%m-%d}"
-    )
+    found = f"{counted(repeated.sum(), 'repeated row')}, the first for {counts['date'][repeated].min():%Y-%m-%d}"
     if reading.repeats == "add":
         reading.notes.append(f"Added {found}.")
         return counts.groupby(key, as_index=False)[["deaths"]].sum(min_count=1)

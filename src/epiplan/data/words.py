@@ -63,12 +63,9 @@ NEW = Vocabulary(
 )
 VALUE = Vocabulary("value obs count n number valeur valor valore wert anzahl aantal antal nombre numero")
 DATE = Vocabulary(
-    "date* *date *datum* day data dia fecha* jour giorno tag dag dato paiva* time timestamp period "
-    "ημερομηνια дата"
+    "date* *date *datum* day data dia fecha* jour giorno tag dag dato paiva* time timestamp period ημερομηνια дата"
 )
-WEEK = Vocabulary(
-    "*week weeks wk *woche kw semaine semana settimana vecka veckonummer uge uke viikko tydzien"
-)
+WEEK = Vocabulary("*week weeks wk *woche kw semaine semana settimana vecka veckonummer uge uke viikko tydzien")
 YEAR = Vocabulary("year yr *jahr annee ano anno jaar ar vuosi rok")
 MONTH = Vocabulary("month monat mois mes mese maand manad")
 DAY = Vocabulary("day tag jour dia giorno dag")

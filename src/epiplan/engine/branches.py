@@ -67,15 +67,11 @@ def _advance(world: World, pool: Pool, count: int, day: int) -> None:
 @inlined
 def _set_locks(world: World, pool: Pool, lane: int, degrees: np.ndarray, day: int) -> None:
     for group, row in enumerate(world.locks):
-        pool.state[lane // LANES, row, lane % LANES] = (
-            degrees[day, group] if day < world.last_policy_day else 0.0
-        )
+        pool.state[lane // LANES, row, lane % LANES] = degrees[day, group] if day < world.last_policy_day else 0.0
 
 
 @inlined
-def _bound(
-    world: World, pool: Pool, lane: int, day: int, waiting: float, ceiling: float, scores: Any
-) -> float:
+def _bound(world: World, pool: Pool, lane: int, day: int, waiting: float, ceiling: float, scores: Any) -> float:
     """The least expected loss that a lane can end with. `waiting` is the chance of no vaccine before today."""
     owner = pool.owner[lane]
     if max(pool.state[lane // LANES, _PEAK_LOAD, lane % LANES], scores[owner, PEAK]) > ceiling:
@@ -100,9 +96,7 @@ def _rebound(world: World, rebound: Rebound, pool: Pool, lane: int, day: int) ->
 
 
 @inlined
-def _try_to_close(
-    world: World, pool: Pool, lane: int, day: int, chance: float, safe_load: float, scores: Any
-) -> bool:
+def _try_to_close(world: World, pool: Pool, lane: int, day: int, chance: float, safe_load: float, scores: Any) -> bool:
     """Add a lane's totals to its scores, if the rest of its epidemic is known to be linear."""
     if day < len(world.values) and _weigh(world.reach[day], world.rows, pool.state, lane) > safe_load:
         return False
@@ -114,9 +108,7 @@ def _try_to_close(
 
 
 @inlined
-def _vaccinate(
-    world: World, pool: Pool, count: int, day: int, safe_load: float, spare: Pool, scores: Any
-) -> None:
+def _vaccinate(world: World, pool: Pool, count: int, day: int, safe_load: float, spare: Pool, scores: Any) -> None:
     """Score the case that the vaccine comes today, leaving the pool as it is for the case that it does not."""
     chance, lane = world.arrival[day], 0
     while lane < count:
@@ -143,9 +135,9 @@ def _vaccinate(
 
 @native
 def follow(
-    world: World, rebound: Rebound, calendars: np.ndarray, after_release: np.ndarray, wanted: np.ndarray, last_wanted: np.ndarray,
-    branching: bool, cutoff: float, ceiling: float, safe_load: float, stems: Pool, branches: Pool, spare: Pool,
-    scores: np.ndarray, floors: np.ndarray,
+    world: World, rebound: Rebound, calendars: np.ndarray, after_release: np.ndarray, wanted: np.ndarray,
+    last_wanted: np.ndarray, branching: bool, cutoff: float, ceiling: float, safe_load: float,
+    stems: Pool, branches: Pool, spare: Pool, scores: np.ndarray, floors: np.ndarray,
 ) -> int:  # fmt: skip
     """Score each wanted [stem, release], or without `branching` only bound its loss. Returns the policy-days stepped.
 
@@ -205,9 +197,7 @@ def follow(
     # A release after the last day on which the vaccine can come changes nothing.
     for stem in range(count):
         for release in range(last_day + 1, releases if stems.owner[stem] >= 0 else 0):
-            floors[stem, release] = (
-                scores[stems.owner[stem], OUTPUT_LOSS] + scores[stems.owner[stem], LIFE_LOSS]
-            )
+            floors[stem, release] = scores[stems.owner[stem], OUTPUT_LOSS] + scores[stems.owner[stem], LIFE_LOSS]
             for quantity in range(4 if branching and wanted[stem, release] else 0):
                 scores[stem * releases + release, quantity] = scores[stems.owner[stem], quantity]
     return work

@@ -60,9 +60,7 @@ def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     features = llvm.get_host_cpu_features().flatten()
-    return llvm.Target.from_default_triple().create_target_machine(
-        llvm.get_host_cpu_name(), features, opt=3, jit=True
-    )
+    return llvm.Target.from_default_triple().create_target_machine(llvm.get_host_cpu_name(), features, opt=3, jit=True)
 
 
 def _kept(write: Callable[..., Kernel]) -> Callable[..., Kernel]:
@@ -114,20 +112,14 @@ def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
         row = writer.vectors_at(state)
         today = equations.regimes(structure, row, value, algebra)
         # Capacity may have fallen overnight.
-        peak = {
-            Row.PEAK_LOAD.value: algebra.maximum(
-                row[Row.PEAK_LOAD], equations.load_ratio(structure, row, value)
-            )
-        }
+        peak = {Row.PEAK_LOAD.value: algebra.maximum(row[Row.PEAK_LOAD], equations.load_ratio(structure, row, value))}
         writer.store(state, equations.begin_day(structure, row, value, algebra) | peak)
         for _ in writer.repeat("step", "%argument"):
             reload = functools.partial(writer.vectors_at, state)
             moved = runge_kutta_step(structure, reload, value, today, algebra, weights)
             row = writer.vectors_at(state)
             row.update(moved)
-            moved[Row.PEAK_LOAD] = algebra.maximum(
-                row[Row.PEAK_LOAD], equations.load_ratio(structure, row, value)
-            )
+            moved[Row.PEAK_LOAD] = algebra.maximum(row[Row.PEAK_LOAD], equations.load_ratio(structure, row, value))
             writer.store(state, {index: number for index, number in moved.items() if index in rows})
         writer.store(state, equations.end_day(structure, writer.vectors_at(state), value, algebra))
     return _compile(writer, rows)

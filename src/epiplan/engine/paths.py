@@ -27,13 +27,7 @@ class Observer:
     def __init__(self, system: FlowSystem) -> None:
         self.system = system
         self.dead = system.start[system.dead].sum()
-        rows = (
-            system.susceptible,
-            system.structure.infected,
-            system.hospital,
-            system.structure.load,
-            system.dead,
-        )
+        rows = (system.susceptible, system.structure.infected, system.hospital, system.structure.load, system.dead)
         self.sums = np.array([np.isin(range(len(system.start)), each) for each in rows], dtype=float)
 
     def __call__(self, day: int, state: np.ndarray) -> Observation:
@@ -75,11 +69,7 @@ def _days(system: FlowSystem, calendar: np.ndarray, arrivals: np.ndarray) -> Ite
     horizon = len(system.values)
     degrees = np.zeros((horizon + 1, calendar.shape[1]))
     degrees[: len(calendar)] = calendar[: horizon + 1]
-    switches = {
-        0,
-        *arrivals.ravel().tolist(),
-        *(np.flatnonzero(np.diff(degrees, axis=0).any(axis=1)) + 1).tolist(),
-    }
+    switches = {0, *arrivals.ravel().tolist(), *(np.flatnonzero(np.diff(degrees, axis=0).any(axis=1)) + 1).tolist()}
     address, values, stride = state.ctypes.data, system.values.ctypes.data, system.values.strides[0]
     for day in range(horizon + 1):
         if day in switches:
@@ -102,9 +92,7 @@ def follow_calendar(system: FlowSystem, calendar: np.ndarray) -> Paths:
     return Paths(expected, waiting)
 
 
-def reproduction_numbers(
-    system: FlowSystem, states: np.ndarray, values: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def reproduction_numbers(system: FlowSystem, states: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """R if everyone were susceptible, and effective R, for states and values with a line for each day."""
     structure, row, value = system.structure, states.T, values.T
     today = regimes(structure, row, value, ARRAYS)
@@ -116,13 +104,9 @@ def reproduction_numbers(
     for group in structure.groups:  # on the day of a switch, the state is from before people were set apart
         for active, held in group.held[:1]:
             apart = row[group.lock] * (1 - value[Column.ACTIVE_SHARE])
-            sources[:, [flow.source for flow in contagions].index(active)] = (row[active] + row[held]) * (
-                1 - apart
-            )
+            sources[:, [flow.source for flow in contagions].index(active)] = (row[active] + row[held]) * (1 - apart)
     untouched = [system.group_shares[flow.group] * (flow.source in system.susceptible) for flow in contagions]
-    return spectral_radius(np.array(untouched)[:, None] * per_source), spectral_radius(
-        sources[:, :, None] * per_source
-    )
+    return spectral_radius(np.array(untouched)[:, None] * per_source), spectral_radius(sources[:, :, None] * per_source)
 
 
 def open_reproduction(system: FlowSystem, states: np.ndarray, day: int) -> tuple[np.ndarray, np.ndarray]:

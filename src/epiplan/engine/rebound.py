@@ -56,9 +56,7 @@ def _proof_holds(system: FlowSystem) -> bool:
 def rebound_table(system: FlowSystem, kernel: Kernel, steps: int, floor: np.ndarray) -> Rebound:
     """The table, or an empty one where the argument above does not hold. `floor` is the `Tail`'s."""
     structure, values = system.structure, system.values[0].copy()
-    reproduction = values[[Column.INITIAL_R, Column.OPEN_R]] = min(
-        values[Column.INITIAL_R], values[Column.OPEN_R]
-    )
+    reproduction = values[[Column.INITIAL_R, Column.OPEN_R]] = min(values[Column.INITIAL_R], values[Column.OPEN_R])
     last_day = min(int(system.arrival.argmax()), len(system.values) - _DAYS_TO_DIE)
     if not _proof_holds(system) or reproduction <= 1 or last_day <= 0:
         return NO_REBOUND
@@ -82,6 +80,4 @@ def rebound_table(system: FlowSystem, kernel: Kernel, steps: int, floor: np.ndar
     ahead[list(structure.infected)] = np.minimum(np.arange(len(structure.infected), 0, -1) / stages, 1)
     cost = floor[: last_day + 1, np.isin(kernel.rows, contagion.targets)].sum(axis=1)
     least_cost = np.minimum.accumulate(cost[::-1])[::-1] * 0.99  # for the table's rounding, and days' insides
-    return Rebound(
-        infections, last_day, least_cost, ahead[kernel.rows], contagion.source, float(levels[0]), float(gap)
-    )
+    return Rebound(infections, last_day, least_cost, ahead[kernel.rows], contagion.source, float(levels[0]), float(gap))

@@ -56,9 +56,7 @@ def solve(system: FlowSystem, calendar: np.ndarray, vaccine_day: int) -> np.ndar
             unweighted, state[output_rows] = state[output_rows], weighted
             _update(state, equations.end_day(structure, state, value, FLOATS))
             day += 1
-            if (
-                equations.regimes(structure, state, value, FLOATS) != today
-            ):  # people learnt, or the disease ended
+            if equations.regimes(structure, state, value, FLOATS) != today:  # people learnt, or the disease ended
                 break
     return state
 

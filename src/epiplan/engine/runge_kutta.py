@@ -21,12 +21,7 @@ def step_weights(days: Number) -> Step:
 
 
 def runge_kutta_step(
-    structure: Structure,
-    read: Callable[[], Any],
-    value: Numbers,
-    today: list[Regime],
-    algebra: Algebra,
-    step: Step,
+    structure: Structure, read: Callable[[], Any], value: Numbers, today: list[Regime], algebra: Algebra, step: Step
 ) -> dict[int, Number]:
     """The new values of the rows that move. `read()` maps each row to its value at the start of the step."""
     trial = result = read()

@@ -116,7 +116,7 @@ class Scorer:
             float(ceiling[1]),
             float(min(ceiling[0], 1)) if self._tail_is_exact else -1.0,
             _pool(start, len(wanted)),
-            _branch_pool(start, np.count_nonzero(wanted) * branching),
+            _branch_pool(start, int(np.count_nonzero(wanted)) * branching),
             _pool(start, _SPARE_LANES),
             scores,
             floors,

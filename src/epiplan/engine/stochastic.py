@@ -33,9 +33,7 @@ def _move(people: np.ndarray, route: np.ndarray, amount: float) -> None:
 
 
 @inlined
-def _rates(
-    address: int, values: np.ndarray, people: np.ndarray, scale: np.ndarray, scratch: np.ndarray
-) -> float:
+def _rates(address: int, values: np.ndarray, people: np.ndarray, scale: np.ndarray, scratch: np.ndarray) -> float:
     """Write each flow, as a share of the population a day, after the rows of `scratch`. Returns their sum."""
     for row in range(len(scale)):
         scratch[row] = people[row] * scale[row]
@@ -109,9 +107,7 @@ def check_stochastic(system: FlowSystem) -> None:
         )
 
 
-def random_days(
-    system: FlowSystem, policy: Policy, count: int, random: np.random.Generator
-) -> Iterator[np.ndarray]:
+def random_days(system: FlowSystem, policy: Policy, count: int, random: np.random.Generator) -> Iterator[np.ndarray]:
     """The states, [row, run], of `count` runs at the start of each day and at the horizon, in shares."""
     structure, scenario = system.structure, system.scenario
     address, leaps = flow_kernel(structure).address, _LEAPS_PER_STEP * steps_per_day(system)
@@ -119,9 +115,7 @@ def random_days(
     scale[list(system.compartments.values())] = 1 / scenario.population
     runs, routes = _whole_people(system, count, random), _routes(system)
     # Infections first, so that those who enter a stage during a leap can leave it too.
-    order = np.argsort(
-        [not isinstance(flow, Contagion | Importation) for flow in structure.flows], kind="stable"
-    )
+    order = np.argsort([not isinstance(flow, Contagion | Importation) for flow in structure.flows], kind="stable")
     arrivals = random.choice(len(system.arrival), count, p=system.arrival)
     calendar = policy.calendar(scenario) if isinstance(policy, FixedPolicy) else None
     decide = controller([policy] * count, scenario) if calendar is None else None

@@ -88,9 +88,7 @@ class Writer:
         return self._select("oge", left, right, 1.0, 0.0)
 
     def _sqrt(self, number: Any) -> Symbol:
-        return self.emit(
-            f"call {self.vector} @llvm.sqrt.v{self.lanes}f64({self.vector} {self.operand(number)})"
-        )
+        return self.emit(f"call {self.vector} @llvm.sqrt.v{self.lanes}f64({self.vector} {self.operand(number)})")
 
     def _address(self, pointer: str, offset: int) -> str:
         return self.emit(f"getelementptr double, ptr {pointer}, i64 {offset}").name
@@ -104,9 +102,7 @@ class Writer:
         """Rows, read afresh: that is quicker than the spills that come of keeping earlier reads."""
         self.lines.append('  call void asm sideeffect "", "~{memory}"()')
         return Loads(
-            lambda row: self.emit(
-                f"load {self.vector}, ptr {self._address(pointer, row * self.lanes)}, align 8"
-            )
+            lambda row: self.emit(f"load {self.vector}, ptr {self._address(pointer, row * self.lanes)}, align 8")
         )
 
     def scalars_at(self, pointer: str) -> Loads:

@@ -71,12 +71,7 @@ def tail_weights(system: FlowSystem, kernel: Kernel, steps: int) -> Tail:
 
     # If nobody left the load, it would end at everyone who ever joins it.
     linear[
-        :,
-        [
-            flow.rate
-            for flow in structure.flows
-            if isinstance(flow, Transition) and flow.source in structure.load
-        ],
+        :, [flow.rate for flow in structure.flows if isinstance(flow, Transition) and flow.source in structure.load]
     ] = 0
     lowest_capacity = np.minimum.accumulate(system.values[::-1, Column.CAPACITY])[::-1]
     reach = carried_back(linear, list(structure.load))[:, 0]

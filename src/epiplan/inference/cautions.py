@@ -38,8 +38,7 @@ def about_curve(epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
     daily, state = epidemic.run(estimate.parameters[None], window.days)
     if (correlation := window.correlation(daily)[0]) < _POOR_CORRELATION:
         yield (
-            f"The fit is poor: its correlation is {correlation:.3f}. Try more phases, a shorter window or "
-            "another base."
+            f"The fit is poor: its correlation is {correlation:.3f}. Try more phases, a shorter window or another base."
         )
     overflow = state[Row.OVERFLOW_DEATHS, 0] / state[system.dead].sum()
     yield from about_fatality(course, 1 - state[list(system.susceptible)].sum(), overflow)
@@ -103,10 +102,7 @@ def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[s
                 f"assumed {getattr(given, role):g}."
             )
     if given.lockdown >= given.open:
-        yield (
-            "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check "
-            "both."
-        )
+        yield ("reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both.")
     elif "reproduction.open" in fitted_keys and given.open < 1:
         yield (
             f"reproduction.open is {given.open:.2f}, so a plan will see the epidemic fade with no lockdown. "
@@ -128,13 +124,10 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
             f"were widened about {dependence**0.5:.1f} times."
         )
     if epidemic.immune_share > 0.001:
-        yield (
-            f"Deaths before the window imply that {epidemic.immune_share:.1%} of people were already immune."
-        )
+        yield (f"Deaths before the window imply that {epidemic.immune_share:.1%} of people were already immune.")
     if base.start_date:
         yield (
-            f"Day 0 is now {last_date}. The base's vaccine and changes keep their dates, and its horizon "
-            "its length."
+            f"Day 0 is now {last_date}. The base's vaccine and changes keep their dates, and its horizon its length."
         )
     else:
         days = "The vaccine's day, the days of the changes" if base.changes else "The vaccine's day"
@@ -146,7 +139,4 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
     if base.transmission.elimination:
         yield "Elimination was off during the fit."
     if base.reproduction.lockdown_acts_by != "reproduction":
-        yield (
-            f"Lockdowns act by {base.reproduction.lockdown_acts_by}, so a plan will not use "
-            "reproduction.lockdown."
-        )
+        yield (f"Lockdowns act by {base.reproduction.lockdown_acts_by}, so a plan will not use reproduction.lockdown.")

@@ -32,9 +32,7 @@ class FitComparison:
     def as_close(self) -> tuple[str, ...]:
         """The other bases whose correlation is within 0.001 of the closest one's."""
         least = self.fits[self.closest].correlation - _NEAR_CORRELATION
-        return tuple(
-            name for name, each in self.fits.items() if name != self.closest and each.correlation >= least
-        )
+        return tuple(name for name, each in self.fits.items() if name != self.closest and each.correlation >= least)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each base."""
@@ -66,18 +64,10 @@ def compare_fits(
     if len(scenarios := named(bases)) < 2:
         raise InputError("A comparison needs at least two bases. Add one, or use fit.")
     series = read_deaths(deaths, **reading)
-    shared: dict[str, Any] = {
-        "phases": phases,
-        "start": start,
-        "until": until,
-        "method": method,
-        "seed": seed,
-    }
+    shared: dict[str, Any] = {"phases": phases, "start": start, "until": until, "method": method, "seed": seed}
     return FitComparison(
         {
-            name: replace(
-                fit(series, population=population, base=base, **shared), _inputs=files_behind(deaths, base)
-            )
+            name: replace(fit(series, population=population, base=base, **shared), _inputs=files_behind(deaths, base))
             for name, base in track(scenarios.items(), "Fitting each model", len(scenarios))
         }
     )

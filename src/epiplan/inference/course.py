@@ -27,9 +27,7 @@ def unmanaged(scenario: Scenario, reproduction: float = 1.0) -> FlowSystem:
         values.pop(key, None)
     values["transmission"]["elimination"] = False
     values["transmission"]["seed_share"] = scenario.transmission.seed_share or 1e-4
-    values["reproduction"] = dict.fromkeys(("initial", "lockdown", "open"), reproduction) | {
-        "learning_days": 0
-    }
+    values["reproduction"] = dict.fromkeys(("initial", "lockdown", "open"), reproduction) | {"learning_days": 0}
     return flow_system(Scenario.from_dict(values | {"horizon_days": 1, "vaccine": {"day": 1}}))
 
 
@@ -106,9 +104,7 @@ def course_of(scenario: Scenario) -> Course:
         kernel.advance(state, system.values[0], steps)
     dead = path[:, system.dead].sum(axis=1)
     if dead[-1] <= 0:
-        raise InputError(
-            f"Nobody dies in '{scenario.name}', so deaths tell nothing. Raise its fatality rate."
-        )
+        raise InputError(f"Nobody dies in '{scenario.name}', so deaths tell nothing. Raise its fatality rate.")
     died = np.r_[0, dead[: np.searchsorted(dead, dead[-1] * (1 - _TAIL)) + 2]]
     delay = np.maximum(died[2:] - died[:-2], 0)  # infections are spread over their day
     ending = np.zeros_like(start)

@@ -24,9 +24,7 @@ def example_deaths() -> Path:
 def with_phases(base: Scenario, rates: Mapping[int, float], days: int) -> Scenario:
     """The base over so many days, with R set anew on each day in `rates`, and no vaccine."""
     changes = [{"day": day, "reproduction_factor": rate} for day, rate in rates.items()]
-    return base.with_values(
-        {"reproduction.initial": 1, "changes": changes, "horizon_days": days, "vaccine.day": days}
-    )
+    return base.with_values({"reproduction.initial": 1, "changes": changes, "horizon_days": days, "vaccine.day": days})
 
 
 def expected_deaths(scenario: Scenario) -> pd.Series:
@@ -34,9 +32,7 @@ def expected_deaths(scenario: Scenario) -> pd.Series:
     system = flow_system(scenario)
     states = follow_calendar(system, np.zeros((1, len(system.locks)))).expected
     deaths = np.diff(states[:, system.dead].sum(axis=1)) * scenario.population
-    return pd.Series(
-        deaths, pd.date_range(scenario.start_date, periods=len(deaths), name="date"), name="deaths"
-    )
+    return pd.Series(deaths, pd.date_range(scenario.start_date, periods=len(deaths), name="date"), name="deaths")
 
 
 def reported(expected: pd.Series, spread: float, rng: np.random.Generator) -> pd.Series:

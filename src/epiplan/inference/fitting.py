@@ -126,18 +126,14 @@ def _phases(epidemic: Epidemic, estimate: Estimate) -> Iterator[Phase]:
     lows, highs = np.minimum(rate_edges[0], rates), np.maximum(rate_edges[1], rates)
     opening = _seeding_date(epidemic, estimate.parameters) or date_of(-epidemic.lead_days)
     dates: list[tuple[Any, Any, Any]] = [(opening, None, None)]
-    dates += [
-        (date_of(day), *map(date_of, edges)) for day, edges in zip(switches, switch_edges.T, strict=True)
-    ]
+    dates += [(date_of(day), *map(date_of, edges)) for day, edges in zip(switches, switch_edges.T, strict=True)]
     for (date, earliest, latest), rate, low, high in zip(dates, rates, lows, highs, strict=True):
         yield Phase(date, float(rate), float(low), float(high), earliest, latest)
 
 
 def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
     window, system, noise = epidemic.window, epidemic.system, estimate.noise
-    daily = epidemic.run(
-        np.vstack([estimate.parameters, estimate.draws[:1000]]), window.days + FORECAST_DAYS
-    )[0]
+    daily = epidemic.run(np.vstack([estimate.parameters, estimate.draws[:1000]]), window.days + FORECAST_DAYS)[0]
     ahead = daily[window.days :].sum(axis=0)
     state = epidemic.run(estimate.parameters[None], window.days - 1)[1]
     scatter = {"weekday_factors": noise.weekday.tolist(), "excess": noise.excess, "spread": noise.spread}

@@ -91,9 +91,7 @@ def estimate_growth(
     deaths before `start` imply in `population`. `reading` holds options of `read_deaths`.
     """
     if infected_share is not None and not 0 <= infected_share < 1:
-        raise InputError(
-            f"infected_share = {infected_share}: it must be at least 0 and under 1, such as 0.15."
-        )
+        raise InputError(f"infected_share = {infected_share}: it must be at least 0 and under 1, such as 0.15.")
     series = read_deaths(deaths, **reading)
     dates = date_range(series, start, until)
     window, rows = _window_about(series, dates)
@@ -163,9 +161,7 @@ def _regress(window: Window, rows: np.ndarray) -> tuple[float, float, np.ndarray
 def _share_before(scenario: Scenario, series: DeathSeries, date: pd.Timestamp) -> float:
     course = course_of(scenario)
     if (share := course.share_behind(series, date)) > 0.005 and course.immunity_wanes:
-        raise InputError(
-            f"Immunity wanes in '{scenario.name}', so give the share immune as --infected-share."
-        )
+        raise InputError(f"Immunity wanes in '{scenario.name}', so give the share immune as --infected-share.")
     if share >= 1:
         raise InputError(course.too_many_deaths(share))
     return share
@@ -188,10 +184,7 @@ def _about_correction(population: int | None, infected_share: float | None) -> s
     if infected_share is not None:
         return f"R is corrected for the {infected_share:.1%} given as already infected."
     if population is None:
-        return (
-            "R is not corrected for the share already infected. Give --population or --infected-share for "
-            "that."
-        )
+        return "R is not corrected for the share already infected. Give --population or --infected-share for that."
     return (
         "R is corrected for the share infected that earlier deaths imply, at each base's fatality rate. "
         "The rate itself takes the fatality rate to be steady, which it is not while hospitals fill or "

@@ -53,9 +53,7 @@ def carried_forward(base: Scenario, last_date: dt.date) -> dict[str, Any]:
     return values | {"start_date": last_date, "horizon_days": base.horizon_days - min(elapsed, 0)}
 
 
-def fitted_values(
-    epidemic: Epidemic, parameters: np.ndarray, phase_of: dict[str, int]
-) -> dict[str, np.ndarray]:
+def fitted_values(epidemic: Epidemic, parameters: np.ndarray, phase_of: dict[str, int]) -> dict[str, np.ndarray]:
     """Each scenario key that a fit sets, with its value for each row of parameters."""
     system, rates = epidemic.system, split(parameters)[1]
     state = epidemic.run(parameters, epidemic.window.days - 1)[1]

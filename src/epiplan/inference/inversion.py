@@ -30,9 +30,7 @@ def by_fvj(
     I(t) = (Δd(t+2)/θ + d(t+1)) / (δγ) and β(t)·S(t) = γ + ΔI(t+1)/I(t). Where deaths fall faster than the
     model allows, R is NaN.
     """
-    infectious = (
-        (np.diff(deaths, axis=0)[1:] * resolving_days + deaths[1:-1]) * infectious_days / fatality_rate
-    )
+    infectious = (np.diff(deaths, axis=0)[1:] * resolving_days + deaths[1:-1]) * infectious_days / fatality_rate
     infections = np.diff(infectious, axis=0) + infectious[:-1] / infectious_days
     possible = (infectious[:-1] > 0) & (infections > 0)
     effective = np.divide(

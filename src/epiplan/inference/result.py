@@ -109,11 +109,8 @@ class Fit:
             f"'{self.base_name}'."
         )
         phases = [
-            f"from {phase.start_date}: R = {phase.reproduction:.2f} (90%: {phase.low:.2f} to "
-            f"{phase.high:.2f})"
+            f"from {phase.start_date}: R = {phase.reproduction:.2f} (90%: {phase.low:.2f} to {phase.high:.2f})"
             for phase in self.phases
         ]
         remarks = [RULE, *self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
-        return "\n".join(
-            [textwrap.fill(opening, 106), *phases, *(textwrap.fill(each, 106) for each in remarks)]
-        )
+        return "\n".join([textwrap.fill(opening, 106), *phases, *(textwrap.fill(each, 106) for each in remarks)])

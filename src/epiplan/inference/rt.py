@@ -150,11 +150,7 @@ def _susceptible(course: Course, window: Window, infections: np.ndarray, lead_da
 def _bands(name: str, curves: np.ndarray, dates: pd.DatetimeIndex) -> pd.DataFrame:
     estimate = curves[:, 0]
     low, high = np.quantile(np.nan_to_num(curves[:, 1:]), TAILS, axis=1)
-    columns = {
-        name: estimate,
-        f"{name}_low": np.minimum(low, estimate),
-        f"{name}_high": np.maximum(high, estimate),
-    }
+    columns = {name: estimate, f"{name}_low": np.minimum(low, estimate), f"{name}_high": np.maximum(high, estimate)}
     return pd.DataFrame(columns, dates)
 
 
@@ -166,9 +162,7 @@ def _flags(course: Course, window: Window, lead_days: int) -> np.ndarray:
     daily[window.smoothed_days] = window.smoothed
     # In a growing epidemic the first deaths come from the latest infections, so few must come soon after too.
     soonest_delay = int(np.searchsorted(np.cumsum(course.delay), 0.1))
-    weekly = [
-        7 * np.interp(days + lag, range(window.days), daily, left=0) for lag in (soonest_delay, typical_delay)
-    ]
+    weekly = [7 * np.interp(days + lag, range(window.days), daily, left=0) for lag in (soonest_delay, typical_delay)]
     flags = np.where(np.minimum(*weekly) < _DEATHS_A_WEEK, FEW_DEATHS, "")
     return np.where(days >= window.days - typical_delay, TOO_RECENT, flags)
 
@@ -189,9 +183,7 @@ def _decline(table: pd.DataFrame, curves: np.ndarray) -> Decline | None:
     return Decline(*dates, *map(float, numbers))
 
 
-def _notes(
-    course: Course, generation_days: float, infectious_days: float, resolving_days: float
-) -> Iterator[str]:
+def _notes(course: Course, generation_days: float, infectious_days: float, resolving_days: float) -> Iterator[str]:
     yield (
         f"The renewal equation uses the base's generation interval, {generation_days:.1f} days on average, "
         f"and its delay to death, {course.delay_days:.1f} days. {course.fatality_rate:.2%} of the infected "
@@ -203,8 +195,7 @@ def _notes(
         "later. It has no value where deaths fall faster than that model allows."
     )
     yield (
-        "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss "
-        "the corner."
+        "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner."
     )
 
 

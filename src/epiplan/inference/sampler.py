@@ -78,9 +78,7 @@ def _round(
     return sampler.get_chain(), sampler.get_log_prob()[-1]
 
 
-def sample(
-    log_posterior: Callable, walkers: np.ndarray, rng: np.random.Generator
-) -> tuple[np.ndarray, Checks]:
+def sample(log_posterior: Callable, walkers: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, Checks]:
     """Draws, [draw, parameter], in random order. `log_posterior` takes many walkers at once."""
     chain = None
     for steps in WARM_UP_STEPS:

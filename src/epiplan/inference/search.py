@@ -21,13 +21,10 @@ def rough_fits(epidemic: Epidemic, phases: int) -> np.ndarray:
     window, course = epidemic.window, epidemic.course
     floor = 1 + window.smoothed.max() / 100
     misfit = Misfit(
-        lambda daily: np.log(window.smoothing @ (window.summing @ daily) + floor),
-        np.log(window.smoothed + floor),
+        lambda daily: np.log(window.smoothing @ (window.summing @ daily) + floor), np.log(window.smoothed + floor)
     )
     level = np.log(course.share_infected(window.smoothed.mean()))
-    starts = np.array(
-        [(level + shift, rate, 0.3) for shift in (-4, -1, 2) for rate in (0.7, 1.1, 1.6, 2.5, 4)]
-    )
+    starts = np.array([(level + shift, rate, 0.3) for shift in (-4, -1, 2) for rate in (0.7, 1.1, 1.6, 2.5, 4)])
     fits = _settle(epidemic, misfit, starts)
     for _ in track(range(phases - 1), "Finding the phases", phases):
         fits = _settle(epidemic, misfit, _cuts(epidemic, fits.best(_KEPT)))

@@ -59,9 +59,7 @@ class _Counts:
             slopes = (reported @ self.basis.multiply(curve[:, None])).toarray()
             weighted = slopes.T / noise.variance(mean)
             precision = weighted @ slopes + prior
-            step = linalg.cho_solve(
-                linalg.cho_factor(precision), weighted @ (window.counts - mean) - prior @ at
-            )
+            step = linalg.cho_solve(linalg.cho_factor(precision), weighted @ (window.counts - mean) - prior @ at)
             while (new := self.height(at + step, noise, prior)) < height and abs(step).max() > 1e-6:
                 step /= 2
             at, gain, height = at + step, new - height, new
@@ -80,9 +78,7 @@ def _counts(window: Window, delay: np.ndarray, inflation: np.ndarray) -> tuple[_
     basis = BSpline.design_matrix(days, knots, 3)
     rates = np.log(window.smoothed / inflation[window.smoothed_days] + 0.5)
     guess = np.interp(knots[2:-2] + delay @ np.arange(len(delay)), window.smoothed_days, rates)
-    return _Counts(
-        window, sparse.csr_array(basis), sparse.csr_array(delayed.multiply(inflation[:, None]))
-    ), guess
+    return _Counts(window, sparse.csr_array(basis), sparse.csr_array(delayed.multiply(inflation[:, None]))), guess
 
 
 def smooth(
@@ -97,9 +93,7 @@ def smooth(
         coefficients, precision = counts.climb(coefficients, noise, strength * roughness + 1e-6 * identity)
         # MacKay's update, from the number of differences that the data determine.
         determined = max(len(differences) - strength * np.sum(linalg.inv(precision) * roughness), 1e-3)
-        strength = float(
-            np.clip(determined / (np.sum((differences @ coefficients) ** 2) + 1e-12), 1, _STIFFEST)
-        )
+        strength = float(np.clip(determined / (np.sum((differences @ coefficients) ** 2) + 1e-12), 1, _STIFFEST))
         noise = estimate_noise(window, counts.deaths(coefficients), determined + order, with_excess=False)
     scatter = linalg.solve_triangular(linalg.cholesky(precision), rng.standard_normal((len(identity), draws)))
     curves = counts.curve(np.column_stack([coefficients, coefficients[:, None] + scatter]))

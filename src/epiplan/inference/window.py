@@ -89,9 +89,7 @@ def window_over(series: DeathSeries, reports: pd.DataFrame) -> Window:
         (np.ones(len(covered)), covered, np.r_[0, np.cumsum(lengths)]), shape=(len(reports), len(dates))
     )
     reach = min(3, len(dates) - 1)
-    week = sparse.diags_array(
-        [1.0] * (2 * reach + 1), offsets=range(-reach, reach + 1), shape=[len(dates)] * 2
-    )
+    week = sparse.diags_array([1.0] * (2 * reach + 1), offsets=range(-reach, reach + 1), shape=[len(dates)] * 2)
     known = week @ summing.sum(axis=0)
     days = np.flatnonzero(known >= 4)
     smoothing = sparse.csr_array(week @ summing.T.multiply(1 / lengths))[days].multiply(1 / known[days, None])

@@ -102,9 +102,7 @@ def _add_reproduction(builder: Builder) -> float:
     columns[Column.OPEN_R] = given.open * factor
     columns[Column.LEARNING_DAYS] = given.learning_days
     active_share = given.active_share
-    columns[Column.ACTIVE_SHARE] = (
-        scenario.economy.lockdown_employment if active_share is None else active_share
-    )
+    columns[Column.ACTIVE_SHARE] = scenario.economy.lockdown_employment if active_share is None else active_share
     columns[Column.CAUTION] = scenario.behaviour.strength * 1e6
     columns[Column.ONE_PERSON] = 0 if scenario.transmission.imports_per_day else 1 / scenario.population
     return max(given.initial, given.lockdown, given.open) * float(np.max(factor))
@@ -114,24 +112,18 @@ def _set_start(builder: Builder, populations: list[Population]) -> None:
     """Put a given state in place of the seed. Whoever is in no other compartment is susceptible."""
     scenario, start = builder.scenario, builder.start
     for name in scenario.state.keys() - builder.compartments.keys():
-        raise InputError(
-            f"state.{name} is not a compartment of this model. {suggest(name, builder.compartments)}"
-        )
+        raise InputError(f"state.{name} is not a compartment of this model. {suggest(name, builder.compartments)}")
     if scenario.state:
         for name, row in builder.compartments.items():
             start[row] = scenario.state.get(name, 0.0)
     for people in populations:
         first = people.susceptible[0]
         counted = sum(start[row] for row in people.ledger)
-        if counted > people.share + _STATE_TOLERANCE or (
-            start[first] and counted < people.share - _STATE_TOLERANCE
-        ):
+        if counted > people.share + _STATE_TOLERANCE or (start[first] and counted < people.share - _STATE_TOLERANCE):
             raise InputError(
                 f"On day 0 the compartments hold {counted:.7g} of the population, not {people.share:.7g}. "
                 "Lower the seed or the shares, and leave out the susceptible, who are the rest."
             )
         if sum(start[row] for row in people.absent) > people.share + _STATE_TOLERANCE:
-            raise InputError(
-                "On day 0 more people are ill or dead than there are. Lower the shares in [state]."
-            )
+            raise InputError("On day 0 more people are ill or dead than there are. Lower the shares in [state].")
         start[first] = max(start[first] + people.share - counted, 0.0)

@@ -36,9 +36,7 @@ class Builder:
 
     def stage(self, source: int, days: float, exits: Exits) -> None:
         """`source` empties at the rate 1/`days`."""
-        self.flows += [
-            Transition(source, (target,), self.column(share / days)) for target, share in exits.items()
-        ]
+        self.flows += [Transition(source, (target,), self.column(share / days)) for target, share in exits.items()]
 
     def fatal_stage(self, source: int, days: float, exits: Exits, overflow_share: Value | None) -> None:
         """A stage that leads to death or recovery, in that order, and is deadlier over capacity."""

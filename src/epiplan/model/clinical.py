@@ -12,9 +12,7 @@ from epiplan.model.transmission import last_infectious_stages
 
 def add_clinical(people: Population, stage_days: dict[int, float]) -> tuple[int, ...]:
     """Add the track and seed the epidemic. Returns the compartments that a newly infected person enters."""
-    track = {"parallel": _parallel, "serial": _serial, "direct": _direct}[
-        people.builder.scenario.clinical.track
-    ]
+    track = {"parallel": _parallel, "serial": _serial, "direct": _direct}[people.builder.scenario.clinical.track]
     also_entered = track(people, stage_days)
     people.absent |= dict.fromkeys((people.dead, *people.hospital), 1.0)
     return (people.infected[0], *also_entered)
@@ -82,9 +80,7 @@ def _serial(people: Population, stage_days: dict[int, float]) -> tuple[int, ...]
     resolving = people.compartment("resolving")
     _leave_infectious(people, stage_days, resolving)
     _hospital(people, resolving, "resolving_days")
-    people.absent |= dict.fromkeys(
-        (*people.infectious, resolving), people.builder.scenario.economy.sick_absence
-    )
+    people.absent |= dict.fromkeys((*people.infectious, resolving), people.builder.scenario.economy.sick_absence)
     flow = _seed(people, stage_days | {resolving: _value(people, "resolving_days")})
     for row, stage in zip(people.hospital, ("hospital", "icu"), strict=True):
         flow *= _value(people, f"{stage}_share")

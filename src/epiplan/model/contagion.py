@@ -53,9 +53,7 @@ def _infected(rates: np.ndarray, infectious: np.ndarray, routes: list[Route]) ->
     return np.flatnonzero(reached)
 
 
-def add_contagion(
-    populations: list[Population], routes: list[Route], pools: list[Pool], highest_r: float
-) -> Spread:
+def add_contagion(populations: list[Population], routes: list[Route], pools: list[Pool], highest_r: float) -> Spread:
     builder = populations[0].builder
     rates = _linear_rates(builder)
     infectiousness = np.zeros((len(routes), len(rates)))
@@ -68,15 +66,9 @@ def add_contagion(
     members = np.zeros(len(rates), dtype=bool)
     members[[row for pool in pools for row, _ in pool.members]] = True
     infected = _infected(rates, members, routes)
-    progress, infectiousness, entry = (
-        rates[np.ix_(infected, infected)],
-        infectiousness[:, infected],
-        entry[infected],
-    )
+    progress, infectiousness, entry = (rates[np.ix_(infected, infected)], infectiousness[:, infected], entry[infected])
     if np.linalg.cond(progress) > 1e12:
-        raise InputError(
-            "Some people in the model stay infectious for ever, so it has no R. Add a stage out."
-        )
+        raise InputError("Some people in the model stay infectious for ever, so it has no R. Add a stage out.")
 
     offspring = infectiousness @ np.linalg.solve(-progress, entry)
     at_risk = np.array([[route.at_risk] for route in routes])
@@ -87,9 +79,7 @@ def add_contagion(
             "the first compartment is the susceptible one."
         )
     for route in routes:
-        contacts = tuple(
-            (pool, builder.column(contact / unscaled_r)) for pool, contact in route.contacts.items()
-        )
+        contacts = tuple((pool, builder.column(contact / unscaled_r)) for pool, contact in route.contacts.items())
         builder.flows.append(Contagion(route.source, route.targets, route.group, contacts))
 
     force = infectiousness * highest_r / unscaled_r

@@ -27,7 +27,5 @@ def group_costs(people: Population, output_share: float) -> Group:
         absent=tuple((row, builder.column(weight / people.share)) for row, weight in people.absent.items()),
         held=tuple(people.held),
         output_share=builder.column(output_share),
-        value_of_life=builder.column(
-            people.own_values.get("value_of_life", builder.scenario.economy.value_of_life)
-        ),
+        value_of_life=builder.column(people.own_values.get("value_of_life", builder.scenario.economy.value_of_life)),
     )

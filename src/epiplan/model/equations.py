@@ -13,17 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epiplan.model.schedules import DAYS_PER_YEAR
-from epiplan.model.system import (
-    Column,
-    Contagion,
-    Group,
-    Importation,
-    Row,
-    Structure,
-    Transition,
-    Waning,
-    Weighted,
-)
+from epiplan.model.system import Column, Contagion, Group, Importation, Row, Structure, Transition, Waning, Weighted
 
 Number = Any
 Numbers = Any  # anything that an index turns into a Number
@@ -70,9 +60,7 @@ def begin_day(structure: Structure, row: Numbers, value: Numbers, algebra: Algeb
     for group in structure.groups:
         if group.held:
             apart = updates[group.set_apart] = row[group.lock] * (1 - value[Column.ACTIVE_SHARE])
-            same = algebra.at_least(apart, row[group.set_apart]) * algebra.at_least(
-                row[group.set_apart], apart
-            )
+            same = algebra.at_least(apart, row[group.set_apart]) * algebra.at_least(row[group.set_apart], apart)
             for active, held in group.held:
                 both = row[active] + row[held]
                 updates[held] = same * row[held] + (1 - same) * apart * both
@@ -101,12 +89,7 @@ def regimes(structure: Structure, row: Numbers, value: Numbers, algebra: Algebra
 
 
 def flows(
-    structure: Structure,
-    row: Numbers,
-    value: Numbers,
-    today: list[Regime],
-    algebra: Algebra,
-    step_days: Number = None,
+    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], algebra: Algebra, step_days: Number = None
 ) -> Flows:
     """Every flow at one instant. A solver with a fixed step gives its length, `step_days`."""
     amounts = [_progression(flow, row, value, algebra) for flow in structure.flows]
@@ -143,9 +126,7 @@ def _progression(flow: Any, row: Numbers, value: Numbers, algebra: Algebra) -> N
     if isinstance(flow, Importation):
         return value[flow.rate] * algebra.at_least(row[Row.CONTACT], _TINY) * row[flow.source]
     if isinstance(flow, Waning):
-        return value[flow.rate] * algebra.maximum(
-            row[flow.source] - total(row[index] for index in flow.less), 0.0
-        )
+        return value[flow.rate] * algebra.maximum(row[flow.source] - total(row[index] for index in flow.less), 0.0)
     return 0.0
 
 
@@ -173,9 +154,7 @@ def _with_overflow(
     structure: Structure, amounts: list[Number], strained: list[Number], value: Numbers, activity: Number
 ) -> Flows:
     amounts = list(amounts)
-    extras = [
-        value[overflow.rate] * people for overflow, people in zip(structure.overflows, strained, strict=True)
-    ]
+    extras = [value[overflow.rate] * people for overflow, people in zip(structure.overflows, strained, strict=True)]
     for overflow, extra in zip(structure.overflows, extras, strict=True):
         amounts[overflow.dying] = amounts[overflow.dying] + extra
         amounts[overflow.surviving] = amounts[overflow.surviving] - extra
@@ -189,26 +168,17 @@ def net_change(structure: Structure, amounts: list[Number]) -> dict[int, Number]
         losses[flow.source].append(amount)
         for target in flow.targets:
             gains[target].append(amount)
-    return {
-        index: reduce(operator.sub, losses[index], total(gains[index])) for index in sorted({*gains, *losses})
-    }
+    return {index: reduce(operator.sub, losses[index], total(gains[index])) for index in sorted({*gains, *losses})}
 
 
 def deaths(structure: Structure, amounts: list[Number]) -> list[Number]:
     """The flow of deaths in each group."""
     paired = list(zip(structure.flows, amounts, strict=True))
-    return [
-        total(amount for flow, amount in paired if group.dead in flow.targets) for group in structure.groups
-    ]
+    return [total(amount for flow, amount in paired if group.dead in flow.targets) for group in structure.groups]
 
 
 def costs(
-    structure: Structure,
-    row: Numbers,
-    value: Numbers,
-    today: list[Regime],
-    dying: list[Number],
-    activity: Number,
+    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], dying: list[Number], activity: Number
 ) -> dict[int, Number]:
     """The discounted loss a day, in years of GDP, in all and by group."""
     idle, lives = [], []
@@ -222,22 +192,14 @@ def costs(
     if structure.quadratic:  # c + q·c², with c a share of one day's GDP
         output_price = output_price * (1 + value[Column.QUADRATIC_WEIGHT] * total(idle))
         life_price = life_price * (1 + value[Column.QUADRATIC_WEIGHT] * DAYS_PER_YEAR * total(lives))
-    rates = {
-        Row.OUTPUT_LOSS.value: output_price * total(idle),
-        Row.LIFE_LOSS.value: life_price * total(lives),
-    }
+    rates = {Row.OUTPUT_LOSS.value: output_price * total(idle), Row.LIFE_LOSS.value: life_price * total(lives)}
     for group, output, life in zip(structure.groups, idle, lives, strict=True):
         rates |= {group.output_loss: output_price * output, group.life_loss: life_price * life}
     return rates
 
 
 def derivatives(
-    structure: Structure,
-    row: Numbers,
-    value: Numbers,
-    today: list[Regime],
-    algebra: Algebra,
-    step_days: Number = None,
+    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], algebra: Algebra, step_days: Number = None
 ) -> dict[int, Number]:
     """The rate of change of every row that moves within a day."""
     amounts, overflow_deaths, activity = flows(structure, row, value, today, algebra, step_days)

@@ -10,9 +10,7 @@ from epiplan.scenario.custom import Model
 def add_own_model(people: Population, model: Model) -> tuple[list[Route], list[Pool]]:
     builder = people.builder
     if model.icu and builder.scenario.clinical.track == "direct":
-        raise InputError(
-            "A model with icu compartments needs a scenario with ICU beds, not the direct track."
-        )
+        raise InputError("A model with icu compartments needs a scenario with ICU beds, not the direct track.")
     row = {name: people.compartment(name) for name in model.compartments}
     for name, share in model.start.items():
         builder.start[row[name]] = share
@@ -29,12 +27,8 @@ def add_own_model(people: Population, model: Model) -> tuple[list[Route], list[P
     routes, pools = [], []
     for index, infection in enumerate(model.infections):
         if not infection.by:
-            raise InputError(
-                f"The infection of '{infection.source}' is by nobody. Name who infects, in `by`."
-            )
-        pools.append(
-            Pool(0, tuple((row[name], builder.column(weight)) for name, weight in infection.by.items()))
-        )
+            raise InputError(f"The infection of '{infection.source}' is by nobody. Name who infects, in `by`.")
+        pools.append(Pool(0, tuple((row[name], builder.column(weight)) for name, weight in infection.by.items())))
         at_risk = float(infection.source == first)
         routes.append(Route(row[infection.source], (row[infection.target],), 0, {index: 1.0}, at_risk))
     return routes, pools

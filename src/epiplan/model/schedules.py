@@ -31,9 +31,7 @@ def capacity(scenario: Scenario) -> Value:
     clinical = scenario.clinical
     if clinical.track == "direct":
         return clinical.infected_capacity or math.inf
-    return over_time(
-        scenario, "icu_capacity", clinical.icu_capacity or (clinical.icu_beds or 0) / scenario.population
-    )
+    return over_time(scenario, "icu_capacity", clinical.icu_capacity or (clinical.icu_beds or 0) / scenario.population)
 
 
 def work_weight(scenario: Scenario) -> np.ndarray:

@@ -37,9 +37,7 @@ def last_infectious_stages(people: Population) -> list[int]:
 def add_imports(people: Population, entry: tuple[int, ...]) -> None:
     builder, scenario = people.builder, people.builder.scenario
     if imports := scenario.transmission.imports_per_day:
-        builder.flows.append(
-            Importation(people.susceptible[0], entry, builder.column(imports / scenario.population))
-        )
+        builder.flows.append(Importation(people.susceptible[0], entry, builder.column(imports / scenario.population)))
 
 
 def add_immunity(people: Population) -> None:
@@ -56,9 +54,7 @@ def add_immunity(people: Population) -> None:
         if people.second_ledger:
             not_returning = (people.dead, *people.hospital)
             builder.flows.append(
-                Waning(
-                    people.compartment("resolved"), (susceptible,), builder.column(1 / days), not_returning
-                )
+                Waning(people.compartment("resolved"), (susceptible,), builder.column(1 / days), not_returning)
             )
         else:
             builder.stage(people.compartment("recovered"), days, {susceptible: 1.0})

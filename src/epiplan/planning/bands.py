@@ -31,8 +31,7 @@ class Bands:
     def of(cls, scenario: Scenario, paths: np.ndarray, weights: np.ndarray | None = None) -> "Bands":
         """From paths, [sample, BANDED, day]."""
         return cls(
-            scenario,
-            {key: quantiles_of(paths[:, index], weights).astype(float) for index, key in enumerate(BANDED)},
+            scenario, {key: quantiles_of(paths[:, index], weights).astype(float) for index, key in enumerate(BANDED)}
         )
 
     def to_frame(self) -> "pd.DataFrame":

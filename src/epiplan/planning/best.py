@@ -76,11 +76,7 @@ class Plan:
 
 
 def plan(
-    scenario: ScenarioLike,
-    *,
-    family: Family = "lockdown",
-    work_days: WorkDays = 0,
-    limits: Limits | None = None,
+    scenario: ScenarioLike, *, family: Family = "lockdown", work_days: WorkDays = 0, limits: Limits | None = None
 ) -> Plan:
     """The policy with the least loss.
 
@@ -104,9 +100,7 @@ def plan(
     return Plan(
         scenario=scenario,
         best=best,
-        alternatives=tuple(
-            sorted((outcomes[policy] for policy in alternatives), key=lambda outcome: outcome.loss)
-        ),
+        alternatives=tuple(sorted((outcomes[policy] for policy in alternatives), key=lambda outcome: outcome.loss)),
         by_work_days={each: outcomes[policy] for each, policy in choice.by_work_days.items()},
         no_intervention=outcomes[NO_INTERVENTION],
         full_lockdown=outcomes[full_lockdown],

@@ -57,10 +57,7 @@ class Stress:
     def __call__(self, planned: Outcome) -> dict[str, Shock]:
         policy = planned.policy
         outcomes = (live(self.vaccine_late, policy), self._started_late(planned), live(self.higher_r, policy))
-        return {
-            name: Shock(each.loss, each.deaths_per_million)
-            for name, each in zip(SHOCKS, outcomes, strict=True)
-        }
+        return {name: Shock(each.loss, each.deaths_per_million) for name, each in zip(SHOCKS, outcomes, strict=True)}
 
     def _started_late(self, planned: Outcome) -> Outcome:
         """The first week of the plan is lost and the other dates stay. A trigger waits, then acts as before."""

@@ -48,9 +48,7 @@ def strategy(outcome: Outcome) -> str:
     if not outcome.locked_days:
         return "no lockdown"
     system, waiting = outcome._system, outcome._paths.waiting
-    basic, _ = open_reproduction(
-        system, waiting[[outcome.scenario.last_policy_day]], outcome.scenario.last_policy_day
-    )
+    basic, _ = open_reproduction(system, waiting[[outcome.scenario.last_policy_day]], outcome.scenario.last_policy_day)
     never_infected = sum(waiting[-1, list(rows)].sum() for rows in system.never_infected)
     return "herd immunity" if basic[0] > 1 and 1 - never_infected > (1 - 1 / basic[0]) / 2 else "suppression"
 
@@ -78,9 +76,7 @@ class CellStore:
             if self.folder:
                 self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(
-                f"Cannot keep cells in '{folder}': {error.strerror}. Choose another store."
-            ) from None
+            raise InputError(f"Cannot keep cells in '{folder}': {error.strerror}. Choose another store.") from None
 
     def load(self, job: Job) -> Answer | None:
         if self.folder is None:
@@ -112,9 +108,7 @@ def solve_on_cluster(jobs: Sequence[Job], store: CellStore, scheduler: str) -> l
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at '{scheduler}'. Start one, or check the address."
-        ) from None
+        raise InputError(f"No Dask scheduler answers at '{scheduler}'. Start one, or check the address.") from None
     with client:
         try:
             client.wait_for_workers(1, timeout=_WORKER_SECONDS)
@@ -133,7 +127,5 @@ def solve_on_cluster(jobs: Sequence[Job], store: CellStore, scheduler: str) -> l
             except EpiplanError:
                 raise
             except Exception as error:
-                raise SolverError(
-                    f"The cluster failed a cell: {error!r}. Has every worker this epiplan?"
-                ) from error
+                raise SolverError(f"The cluster failed a cell: {error!r}. Has every worker this epiplan?") from error
     return [answer for answer in answers if answer is not None]

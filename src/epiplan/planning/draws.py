@@ -16,15 +16,7 @@ DEFAULT_DRAWS = 128
 Quantile = Callable[[np.ndarray], Any]  # from probabilities to values
 
 _FORMS = "LOW:HIGH, normal(MEAN,SD), lognormal(MEDIAN,SD_OF_LOG), triangular(LOW,MODE,HIGH) or a list A,B,C"
-_WHOLE_NUMBERS = (
-    "population",
-    "horizon_days",
-    "_stages",
-    "learning_days",
-    ".day",
-    ".earliest_day",
-    ".ramp_days",
-)
+_WHOLE_NUMBERS = ("population", "horizon_days", "_stages", "learning_days", ".day", ".earliest_day", ".ramp_days")
 
 
 def _from_text(key: str, text: str) -> Quantile:
@@ -68,9 +60,7 @@ def _sobol_values(vary: Mapping[str, Any], count: int, random: np.random.Generat
         levels = qmc.Sobol(len(vary), rng=random).random_base2((count - 1).bit_length())[:count]
         for (key, spread), column in zip(vary.items(), levels.T, strict=True):
             for draw, value in zip(draws, np.asarray(_quantile(key, spread)(column)).tolist(), strict=True):
-                draw[key] = (
-                    round(value) if key.endswith(_WHOLE_NUMBERS) and isinstance(value, float) else value
-                )
+                draw[key] = round(value) if key.endswith(_WHOLE_NUMBERS) and isinstance(value, float) else value
     return draws
 
 
@@ -78,9 +68,7 @@ def draw_scenarios(
     base: Scenario, vary: Mapping[str, Any], count: int | None, seed: int
 ) -> tuple[list[Scenario], list[Scenario]]:
     """Scenarios to search on, and others to check the result on. A posterior is split between the two."""
-    posterior = (
-        [dict(zip(base.draws.keys, row, strict=True)) for row in base.draws.values] if base.draws else []
-    )
+    posterior = [dict(zip(base.draws.keys, row, strict=True)) for row in base.draws.values] if base.draws else []
     if count is None:
         count = min(DEFAULT_DRAWS, (len(posterior) + 1) // 2) if posterior else DEFAULT_DRAWS
     if count > (most := min(len(posterior) or MAX_DRAWS, MAX_DRAWS)):

@@ -61,9 +61,7 @@ class Ensemble:
         return self._bands.to_frame()
 
 
-def simulate_runs(
-    scenario: ScenarioLike, policy: Policy | None = None, *, runs: int = 1000, seed: int = 0
-) -> Ensemble:
+def simulate_runs(scenario: ScenarioLike, policy: Policy | None = None, *, runs: int = 1000, seed: int = 0) -> Ensemble:
     """Simulate a policy `runs` times among whole people. A seed gives the same result on any number of threads."""
     scenario, runs, seed = load_scenario(scenario), whole("runs", runs, least=1), whole("seed", seed)
     if runs > MAX_RUNS:
@@ -91,9 +89,7 @@ def simulate_runs(
         mean={key: float(each.mean()) for key, each in figures.items()},
         quantiles={key: quantile_table(each) for key, each in figures.items()},
         extinction_probability=float(extinct.mean()),
-        icu_breach_probability=float((figures["peak_icu_ratio"] > 1).mean())
-        if system.structure.load
-        else None,
+        icu_breach_probability=float((figures["peak_icu_ratio"] > 1).mean()) if system.structure.load else None,
         deterministic=deterministic,
         warnings=_warnings(deterministic, float(extinct.mean())),
         _figures=figures,
@@ -124,17 +120,9 @@ def _run(
     was_infected = np.ones(count, dtype=bool)
     for day, state in enumerate(chain([first], days)):
         values = system.values[min(day, horizon - 1)]
-        infected, load = (
-            state[infected_rows].sum(axis=0),
-            state[load_rows].sum(axis=0) / values[Column.CAPACITY],
-        )
+        infected, load = (state[infected_rows].sum(axis=0), state[load_rows].sum(axis=0) / values[Column.CAPACITY])
         paths[:, :, day] = np.array(
-            [
-                infected,
-                load,
-                (state - first)[system.dead].sum(axis=0),
-                system.group_shares @ state[system.locks],
-            ]
+            [infected, load, (state - first)[system.dead].sum(axis=0), system.group_shares @ state[system.locks]]
         ).T
         peak = np.maximum(peak, load)
         if (ended := was_infected & (infected == 0) & (state[Row.CONTACT] > 0)).any():
@@ -165,8 +153,6 @@ def _losses_of_day(system: FlowSystem, day: int, start: np.ndarray, end: np.ndar
     middle[stocks] = (start[stocks] + end[stocks]) / 2
     middle[Row.DISCOUNT] = np.exp(-values[Column.DISCOUNT_RATE] * (day + 0.5))
     today = equations.regimes(structure, middle, values, ARRAYS)
-    activity = (
-        equations.flows(structure, middle, values, today, ARRAYS).activity if structure.behaviour else 1.0
-    )
+    activity = equations.flows(structure, middle, values, today, ARRAYS).activity if structure.behaviour else 1.0
     costs = equations.costs(structure, middle, values, today, list((end - start)[system.dead]), activity)
     return np.array([costs[Row.OUTPUT_LOSS], costs[Row.LIFE_LOSS]])

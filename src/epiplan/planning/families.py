@@ -13,12 +13,7 @@ from epiplan.policy.dated import checked_work_days
 from epiplan.scenario import Scenario
 
 MAX_THRESHOLDS = 100
-_THRESHOLD_RANGES = {
-    "icu": (1e-4, 10),
-    "hospital": (0.01, 5000),
-    "deaths": (1e-3, 200),
-    "prevalence": (1, 1e5),
-}
+_THRESHOLD_RANGES = {"icu": (1e-4, 10), "hospital": (0.01, 5000), "deaths": (1e-3, 200), "prevalence": (1, 1e5)}
 
 
 @dataclass(frozen=True)
@@ -35,9 +30,7 @@ class Limits:
             object.__setattr__(self, "max_locked_days", whole("max_locked_days", self.max_locked_days))
         ceiling = self.icu_ceiling
         if ceiling is not None and not (isinstance(ceiling, numbers.Real) and 0 < ceiling < math.inf):
-            raise InputError(
-                f"icu_ceiling = {ceiling!r:.40}: it must be above 0. 1 keeps ICUs within capacity."
-            )
+            raise InputError(f"icu_ceiling = {ceiling!r:.40}: it must be above 0. 1 keeps ICUs within capacity.")
 
     @property
     def _most_days(self) -> float:
@@ -71,9 +64,7 @@ class TriggerGrid:
         thresholds = self.thresholds
         if thresholds is None:
             low, high = _THRESHOLD_RANGES[self.watch]
-            round_numbers = (
-                float(f"{digits}e{power}") for power in range(-4, 6) for digits in (1, 1.5, 2, 3, 5, 7)
-            )
+            round_numbers = (float(f"{digits}e{power}") for power in range(-4, 6) for digits in (1, 1.5, 2, 3, 5, 7))
             thresholds = [0, *(number for number in round_numbers if low <= number <= high)]
         thresholds = sorted({float(self._trigger(each, 0).lock_above) for each in thresholds})
         if not 0 < len(thresholds) <= MAX_THRESHOLDS:
@@ -120,15 +111,11 @@ class Options:
             if family not in _FAMILIES:
                 raise InputError(f"'{family}' is not a family of policies. {suggest(str(family), _FAMILIES)}")
             family = _FAMILIES[family]
-        listed = (
-            work_days if isinstance(work_days, Iterable) and not isinstance(work_days, str) else [work_days]
-        )
+        listed = work_days if isinstance(work_days, Iterable) and not isinstance(work_days, str) else [work_days]
         cycles = sorted(set(map(checked_work_days, listed)))
         options = cls(family, tuple(cycles or [0]), limits or Limits())
         if options.name in ("intensity", "targeted") and options.work_days != (0,):
-            raise InputError(
-                f"The {options.name} family has no cycles, so it takes no work_days. Leave them out."
-            )
+            raise InputError(f"The {options.name} family has no cycles, so it takes no work_days. Leave them out.")
         return options
 
     @property
@@ -141,7 +128,5 @@ class Options:
         values = {"family": self.name, "work_days": list(self.work_days), "limits": asdict(self.limits)}
         if not isinstance(self.family, str):
             grid = asdict(self.family)
-            values["grid"] = {
-                key: list(each) if isinstance(each, tuple) else each for key, each in grid.items()
-            }
+            values["grid"] = {key: list(each) if isinstance(each, tuple) else each for key, each in grid.items()}
         return values

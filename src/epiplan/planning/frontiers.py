@@ -52,9 +52,7 @@ class Jump:
 @dataclass(frozen=True)
 class Frontier:
     scenario: Scenario = field(repr=False)
-    points: tuple[FrontierPoint, ...] = field(
-        repr=False
-    )  # by work days, then from the most deaths to the fewest
+    points: tuple[FrontierPoint, ...] = field(repr=False)  # by work days, then from the most deaths to the fewest
     jumps: tuple[Jump, ...]
     certified: bool  # whether every policy of the family was scored
     warnings: tuple[str, ...]
@@ -67,8 +65,7 @@ class Frontier:
         return {
             "points": [self._entry(point) for point in self.points],
             "jumps": [
-                vars(jump) | {"below": self._entry(jump.below), "above": self._entry(jump.above)}
-                for jump in self.jumps
+                vars(jump) | {"below": self._entry(jump.below), "above": self._entry(jump.above)} for jump in self.jumps
             ],
             "certified": self.certified,
             "search": self._options.to_dict(),
@@ -83,22 +80,14 @@ class Frontier:
 
 
 def frontier(
-    scenario: ScenarioLike,
-    *,
-    family: Family = "lockdown",
-    work_days: WorkDays = 0,
-    limits: Limits | None = None,
+    scenario: ScenarioLike, *, family: Family = "lockdown", work_days: WorkDays = 0, limits: Limits | None = None
 ) -> Frontier:
     """The frontier of deaths against lost output, one for each of `work_days`."""
     scenario, options = load_scenario(scenario), Options.of(family, work_days, limits)
     check_searchable(scenario, options)
     if scenario.economy.quadratic_weight:
-        raise InputError(
-            "A frontier needs a loss that is linear in the value of life. Set quadratic_weight to 0."
-        )
-    priced = (
-        scenario if scenario.economy.value_of_life else scenario.with_values({"economy.value_of_life": 1})
-    )
+        raise InputError("A frontier needs a loss that is linear in the value of life. Set quadratic_weight to 0.")
+    priced = scenario if scenario.economy.value_of_life else scenario.with_values({"economy.value_of_life": 1})
     system = flow_system(priced)
     points: list[FrontierPoint] = []
     jumps: list[Jump] = []
@@ -114,20 +103,14 @@ def frontier(
     warnings = (
         []
         if certified
-        else [
-            f"The {options.name} family is not searched in full: these are its plans at a few values of life."
-        ]
+        else [f"The {options.name} family is not searched in full: these are its plans at a few values of life."]
     )
     if any(group.value_of_life is not None for group in scenario.groups.values()):
-        warnings.append(
-            "Each group's own value of life is taken to move in proportion to economy.value_of_life."
-        )
+        warnings.append("Each group's own value of life is taken to move in proportion to economy.value_of_life.")
     return Frontier(scenario, tuple(points), tuple(jumps), certified, tuple(warnings), options)
 
 
-def _curve(
-    work_days: int, policies: Sequence[Policy], scores: np.ndarray, value_of_life: float
-) -> list[FrontierPoint]:
+def _curve(work_days: int, policies: Sequence[Policy], scores: np.ndarray, value_of_life: float) -> list[FrontierPoint]:
     output, life, dead = scores.T[:3]
     hull = lower_hull(output, life)
     # The loss is output + value × discounted deaths, so neighbours on the hull tie at one value.
@@ -135,11 +118,7 @@ def _curve(
     spans = dict(zip(hull, zip([0.0, *ties], [*ties, None], strict=True), strict=False))
     return [
         FrontierPoint(
-            work_days,
-            policies[index],
-            float(dead[index] * 1e6),
-            float(output[index]),
-            *spans.get(index, (None, None)),
+            work_days, policies[index], float(dead[index] * 1e6), float(output[index]), *spans.get(index, (None, None))
         )
         for index in sorted({*hull, *undominated(output, dead)}, key=lambda index: output[index])
     ]

@@ -18,12 +18,7 @@ def herd_immunity_level(system: FlowSystem) -> float | None:
         update={
             "horizon_days": _DAYS,
             "transmission": scenario.transmission.model_copy(
-                update={
-                    "seed_share": _SEED,
-                    "elimination": False,
-                    "imports_per_day": 0.0,
-                    "immunity_days": None,
-                }
+                update={"seed_share": _SEED, "elimination": False, "imports_per_day": 0.0, "immunity_days": None}
             ),
             "reproduction": scenario.reproduction.model_copy(update={"learning_days": 1}),
             "vaccine": type(scenario.vaccine)(day=_DAYS),

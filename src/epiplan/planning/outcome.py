@@ -79,10 +79,7 @@ class Outcome:
         return herd_immunity_level(self._system)
 
     def to_dict(self) -> dict[str, Any]:
-        values = {
-            "policy": policy_dict(self.policy, self.scenario),
-            **{key: getattr(self, key) for key in FIGURES},
-        }
+        values = {"policy": policy_dict(self.policy, self.scenario), **{key: getattr(self, key) for key in FIGURES}}
         if self.groups:
             values["groups"] = [vars(group).copy() for group in self.groups]
             values["herd_immunity"] = self.herd_immunity
@@ -93,31 +90,22 @@ class Outcome:
         import pandas as pd
 
         columns = self._columns
-        dates = (
-            {"date": [self.scenario.date_of(day) for day in columns["day"]]}
-            if self.scenario.start_date
-            else {}
-        )
+        dates = {"date": [self.scenario.date_of(day) for day in columns["day"]]} if self.scenario.start_date else {}
         return pd.DataFrame({"day": columns["day"], **dates, **columns})
 
     @cached_property
     def _columns(self) -> dict[str, np.ndarray]:
         system, (expected, waiting) = self._system, self._paths
-        reproduction, effective = reproduction_numbers(
-            system, waiting, np.vstack((system.values, system.values[-1:]))
-        )
+        reproduction, effective = reproduction_numbers(system, waiting, np.vstack((system.values, system.values[-1:])))
         columns = daily_totals(system, self._paths) | {
             "reproduction": reproduction,
             "effective_reproduction": effective,
         }
         columns |= {
-            f"locked[{name}]": waiting[:, row]
-            for name, row in zip(self.scenario.groups, system.locks, strict=False)
+            f"locked[{name}]": waiting[:, row] for name, row in zip(self.scenario.groups, system.locks, strict=False)
         }
         # A model of the user's own may have a compartment named like one of those.
-        stocks = {
-            name + "_stock" * (name in (*columns, "date")): row for name, row in system.compartments.items()
-        }
+        stocks = {name + "_stock" * (name in (*columns, "date")): row for name, row in system.compartments.items()}
         return columns | {name: expected[:, row] for name, row in stocks.items()}
 
 
@@ -203,9 +191,7 @@ def live(system: FlowSystem, policy: Policy, calendar: np.ndarray | None = None)
             never_infected=float(end[list(system.never_infected[index])].sum() / system.group_shares[index]),
             locked_days=float(locked_days[index]),
         )
-        for index, (name, group) in enumerate(
-            zip(system.scenario.groups, system.structure.groups, strict=False)
-        )
+        for index, (name, group) in enumerate(zip(system.scenario.groups, system.structure.groups, strict=False))
     )
     return Outcome(
         scenario=system.scenario,

@@ -54,9 +54,7 @@ class Regret:
         for cell in self.cells:
             if (cell.assumed, cell.actual) == (assumed, actual):
                 return cell
-        raise InputError(
-            f"There is no cell ('{assumed}', '{actual}'). The names are {list(self._scenarios)}."
-        )
+        raise InputError(f"There is no cell ('{assumed}', '{actual}'). The names are {list(self._scenarios)}.")
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -70,9 +68,7 @@ class Regret:
         import pandas as pd
 
         lines = [cell.to_dict() for cell in self.cells]
-        return pd.DataFrame(
-            [line | outcome_line(outcome) for line in lines for outcome in [line.pop("outcome")]]
-        )
+        return pd.DataFrame([line | outcome_line(outcome) for line in lines for outcome in [line.pop("outcome")]])
 
 
 def regret(
@@ -86,14 +82,10 @@ def regret(
     """Each scenario's best plan, and any given `policy`, lived under every scenario."""
     named, options = named_scenarios(scenarios), Options.of(family, work_days, limits)
     if not 2 - (policy is not None) <= len(named) <= MAX_SCENARIOS:
-        raise InputError(
-            f"Regret takes from 2 to {MAX_SCENARIOS} scenarios, or one and a policy, not {len(named)}."
-        )
+        raise InputError(f"Regret takes from 2 to {MAX_SCENARIOS} scenarios, or one and a policy, not {len(named)}.")
     if not isinstance(policy, Policy | None):
         raise InputError(f"{policy!r:.60} is not a policy. Give one such as Lockdown(lock=30, release=90).")
-    if (
-        isinstance(policy, Cycle) and options.name == "lockdown"
-    ):  # judge a cycle against the best of its kind too
+    if isinstance(policy, Cycle) and options.name == "lockdown":  # judge a cycle against the best of its kind too
         options = Options.of("lockdown", (*options.work_days, policy.work_days), options.limits)
     for scenario in named.values():
         check_searchable(scenario, options)
@@ -126,9 +118,7 @@ def _matrix(
     return choices, [cell for row in zip(*columns, strict=True) for cell in row]
 
 
-def _against_fixed_dates(
-    cells: list[RegretCell], systems: dict[str, FlowSystem], options: Options
-) -> list[RegretCell]:
+def _against_fixed_dates(cells: list[RegretCell], systems: dict[str, FlowSystem], options: Options) -> list[RegretCell]:
     try:
         fixed = _matrix(systems, replace(options, family="lockdown"), None)[1]
     except InfeasibleError:
@@ -144,14 +134,10 @@ def _against_fixed_dates(
     return compared + cells[len(fixed) :]
 
 
-def _warnings(
-    scenarios: Sequence[Scenario], choices: list[Choice], cells: list[RegretCell]
-) -> tuple[str, ...]:
+def _warnings(scenarios: Sequence[Scenario], choices: list[Choice], cells: list[RegretCell]) -> tuple[str, ...]:
     warnings = [warning for choice in choices for warning in choice.warnings]
     if len({scenario.start_date for scenario in scenarios}) > 1:
-        warnings.append(
-            "The scenarios start on different dates. Plans are carried over by day number, not by date."
-        )
+        warnings.append("The scenarios start on different dates. Plans are carried over by day number, not by date.")
     for cell in cells:
         if not cell.within_limits:
             warnings.append(f"The plan for '{cell.assumed}' breaks the limits under '{cell.actual}'.")

@@ -65,7 +65,7 @@ class RobustPlan:
             "best": self.best.to_dict(),
             "nominal": self.nominal.to_dict(),
             "spread": {name: each.to_dict() for name, each in self.spread.items()},
-            "fresh": self.fresh and {name: each.to_dict() for name, each in self.fresh.items()},
+            "fresh": {name: each.to_dict() for name, each in self.fresh.items()} if self.fresh else None,
             "warnings": list(self.warnings),
             "search": self._options.to_dict(),
         }
@@ -78,9 +78,7 @@ class RobustPlan:
         for sample, spreads in (("search", self.spread), ("fresh", self.fresh or {})):
             for name, spread in spreads.items():
                 names = self._names[: len(spread._figures["loss"])]
-                parts.append(
-                    pd.DataFrame({"sample": sample, "scenario": names, "plan": name, **spread._figures})
-                )
+                parts.append(pd.DataFrame({"sample": sample, "scenario": names, "plan": name, **spread._figures}))
         return pd.concat(parts, ignore_index=True)
 
 
@@ -117,9 +115,7 @@ def robust(
     warm_up(nominal_system)
     started = time.perf_counter()
     worlds = Worlds(systems)
-    own = list(
-        in_parallel(lambda world: choose(worlds.only(world), options), worlds, "Planning for each scenario")
-    )
+    own = list(in_parallel(lambda world: choose(worlds.only(world), options), worlds, "Planning for each scenario"))
     judge = Criterion(criterion, shares, np.array([each.value for each in own]), cvar_level)
     guesses = list(dict.fromkeys(each.policy for each in own))
     choice = choose(worlds, options, judge, guesses[:: math.ceil(len(guesses) / _MOST_GUESSES)])
@@ -156,9 +152,7 @@ def _check_criterion(criterion: str, cvar_level: float) -> None:
     if criterion not in CRITERIA:
         raise InputError(f"'{criterion}' is not a criterion. {suggest(str(criterion), CRITERIA)}")
     if not (isinstance(cvar_level, numbers.Real) and 0 <= cvar_level < 1):
-        raise InputError(
-            f"cvar_level = {cvar_level}: it must be from 0 to under 1. 0.9 averages the worst tenth."
-        )
+        raise InputError(f"cvar_level = {cvar_level}: it must be from 0 to under 1. 0.9 averages the worst tenth.")
 
 
 def _members(
@@ -169,15 +163,11 @@ def _members(
         raise InputError(f"There are {len(listed):,} scenarios. Give from 1 to {MAX_DRAWS:,}.")
     if len(listed) > 1 or not (vary or listed[0].draws):
         if vary or draws is not None:
-            raise InputError(
-                "Draws need exactly one scenario, with values to vary or a posterior from `fit`."
-            )
+            raise InputError("Draws need exactly one scenario, with values to vary or a posterior from `fit`.")
         return listed, [], list(named)
     if weights is not None:
         raise InputError("Draws are equally likely, so they take no weights. Leave the weights out.")
-    members, fresh = draw_scenarios(
-        listed[0], vary, None if draws is None else whole("draws", draws, 1), seed
-    )
+    members, fresh = draw_scenarios(listed[0], vary, None if draws is None else whole("draws", draws, 1), seed)
     return members, fresh, [f"draw {index + 1}" for index in range(len(members))]
 
 
@@ -194,22 +184,15 @@ def _on_fresh_draws(
     def own_best(system: FlowSystem) -> float:
         try:
             return best_for(system, options).value
-        except (
-            InfeasibleError
-        ):  # no plan keeps the limits in this draw, so its regret is against the free best
+        except InfeasibleError:  # no plan keeps the limits in this draw, so its regret is against the free best
             return best_for(system, Options.of(options.family, options.work_days, None)).value
 
     systems = [flow_system(scenario) for scenario in members]
     # Only regret needs each draw's own best plan.
-    best = (
-        list(in_parallel(own_best, systems, "Planning for fresh draws")) if judge.name == "regret" else None
-    )
-    fresh = Criterion(
-        judge.name, _shares(None, len(systems)), np.array(best or [0.0] * len(systems)), judge.cvar_level
-    )
+    best = list(in_parallel(own_best, systems, "Planning for fresh draws")) if judge.name == "regret" else None
+    fresh = Criterion(judge.name, _shares(None, len(systems)), np.array(best or [0.0] * len(systems)), judge.cvar_level)
     return {
-        name: spread_of(systems, policy, fresh, options.limits, regrets=bool(best))
-        for name, policy in policies.items()
+        name: spread_of(systems, policy, fresh, options.limits, regrets=bool(best)) for name, policy in policies.items()
     }
 
 
@@ -221,9 +204,7 @@ def _ranges(vary: Mapping[str, Any], base: Scenario, members: list[Scenario]) ->
     }
     if base.draws and members[0].draws is None:
         ranges |= {
-            key: "the fit's posterior"
-            for key in base.draws.keys
-            if key not in vary and not key.startswith("state.")
+            key: "the fit's posterior" for key in base.draws.keys if key not in vary and not key.startswith("state.")
         }
     return ranges
 
@@ -236,7 +217,5 @@ def _warnings(spread: Mapping[str, Spread], fresh: Mapping[str, Spread] | None) 
             "those searched. Use more draws, or a criterion that leans less on the extremes."
         )
     if fresh and (share := 1 - fresh["robust"].within_limits) > 1e-9:
-        warnings.append(
-            f"The plan breaks the limits in {share:.1%} of fresh draws. Use more draws or tighter limits."
-        )
+        warnings.append(f"The plan breaks the limits in {share:.1%} of fresh draws. Use more draws or tighter limits.")
     return tuple(warnings)

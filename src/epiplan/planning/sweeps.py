@@ -22,7 +22,7 @@ MAX_CELLS = 100_000
 
 @dataclass(frozen=True)
 class SweepRow:
-    """One cell: the values `set`, and the best outcome as its `to_dict()`, or else the `error` that the values caused."""
+    """One cell: the values `set`, and the best outcome as its `to_dict()`, or the `error` that they caused."""
 
     set: dict[str, Any]
     work_days: int
@@ -90,8 +90,7 @@ def sweep(
     cells = CellStore(store)
     answers = solve_on_cluster(jobs, cells, scheduler) if scheduler else solve_on_threads(jobs, cells)
     rows = tuple(
-        SweepRow(job.values, job.options.work_days[0], **answer)
-        for job, answer in zip(jobs, answers, strict=True)
+        SweepRow(job.values, job.options.work_days[0], **answer) for job, answer in zip(jobs, answers, strict=True)
     )
     failed = [row for row in rows if row.error]
     if len(failed) == len(rows):
@@ -102,11 +101,7 @@ def sweep(
 def _plain(value: Any) -> Any:
     """A value as JSON can hold it. NaN becomes a word, which its cell then refuses."""
     value = value.tolist() if hasattr(value, "tolist") else value
-    return (
-        str(value)
-        if isinstance(value, date) or (isinstance(value, float) and not math.isfinite(value))
-        else value
-    )
+    return str(value) if isinstance(value, date) or (isinstance(value, float) and not math.isfinite(value)) else value
 
 
 def _values(key: str, values: Any) -> list[Any]:
@@ -118,8 +113,7 @@ def _values(key: str, values: Any) -> list[Any]:
 
 def _warnings(rows: Sequence[SweepRow], failed: Sequence[SweepRow]) -> tuple[str, ...]:
     warnings = [
-        f"{', '.join(f'{key}={value}' for key, value in row.set.items())} failed: {row.error}"
-        for row in failed[:5]
+        f"{', '.join(f'{key}={value}' for key, value in row.set.items())} failed: {row.error}" for row in failed[:5]
     ]
     if len(failed) > 5:
         warnings.append(f"{len(failed) - 5:,} more cells failed. Each row has its error.")

@@ -108,9 +108,7 @@ class Cycle(FixedPolicy):
     def describe(self, scenario: Scenario) -> str:
         if self.cycle_from == self.release or not self.work_days:
             return Lockdown(self.lock, self.release).describe(scenario)
-        lock, cycle_from, release = (
-            day_in_words(day, scenario) for day in (self.lock, self.cycle_from, self.end)
-        )
+        lock, cycle_from, release = (day_in_words(day, scenario) for day in (self.lock, self.cycle_from, self.end))
         return f"Lock on {lock}, open {self.work_days} days in 14 from {cycle_from}, and release on {release}"
 
 
@@ -165,14 +163,10 @@ class Targeted(FixedPolicy):
 
     def _degrees(self, days: np.ndarray, scenario: Scenario) -> np.ndarray:
         if not scenario.groups:
-            raise InputError(
-                f"A targeted lockdown needs groups, and '{scenario.name}' has none. Add [groups]."
-            )
+            raise InputError(f"A targeted lockdown needs groups, and '{scenario.name}' has none. Add [groups].")
         for name in self.groups.keys() - scenario.groups.keys():
             raise InputError(f"'{scenario.name}' has no group '{name}'. {suggest(name, scenario.groups)}")
-        return np.hstack(
-            [self.groups.get(name, NO_INTERVENTION)._degrees(days, scenario) for name in scenario.groups]
-        )
+        return np.hstack([self.groups.get(name, NO_INTERVENTION)._degrees(days, scenario) for name in scenario.groups])
 
     def to_dict(self) -> dict[str, Any]:
         dates = {name: {"lock": each.lock, "release": each.release} for name, each in self.groups.items()}

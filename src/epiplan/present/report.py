@@ -49,9 +49,7 @@ def image_source(chart: Chart) -> str:
 def render_html(template: str, page: Document) -> str:
     """`report.html` is a whole page; `body.html` is its content alone."""
     blocks = [*page.blocks, *([assumptions_table(page.scenarios)] if page.scenarios else [])]
-    images = {
-        chart.name: image_source(chart) for chart in track(page.charts.values(), "Drawing", len(page.charts))
-    }
+    images = {chart.name: image_source(chart) for chart in track(page.charts.values(), "Drawing", len(page.charts))}
     environment = Environment(
         loader=PackageLoader("epiplan.present"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )

@@ -12,14 +12,7 @@ if TYPE_CHECKING:
 
 INK, GRID, MUTED, LOCKED = "#1f2933", "#e8ebee", "#7b8794", "#cfd8e3"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
-PALETTE = BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#e69f00",
-    "#cc79a7",
-    "#56b4e9",
-)
+PALETTE = BLUE, RED, GREEN, ORANGE, PURPLE, SKY = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
 
 
 def colour(index: int) -> str:
@@ -82,9 +75,7 @@ def shade_locked(axes: "Axes", scenario: Scenario, degrees: np.ndarray, name: st
     if degrees.any():
         days = times(scenario, np.arange(len(degrees)))
         transform = axes.get_xaxis_transform()
-        axes.fill_between(
-            days, degrees, step="post", transform=transform, color=LOCKED, lw=0, alpha=0.7, label=name
-        )
+        axes.fill_between(days, degrees, step="post", transform=transform, color=LOCKED, lw=0, alpha=0.7, label=name)
 
 
 def legend_below(axes: "Axes", columns: int = 4) -> None:

@@ -65,21 +65,9 @@ def progress_bar() -> Iterator[None]:
         with reporting(lambda *_: None):
             yield
         return
-    from rich.progress import (
-        BarColumn,
-        Progress,
-        SpinnerColumn,
-        TaskProgressColumn,
-        TextColumn,
-        TimeElapsedColumn,
-    )
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-    columns = (
-        SpinnerColumn(),
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TaskProgressColumn(),
-    )
+    columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn())
     started = time.monotonic()
     with Progress(*columns, TimeElapsedColumn(), console=_console(stderr=True), transient=True) as bar:
         task = bar.add_task("Working", total=None)

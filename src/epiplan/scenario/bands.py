@@ -66,14 +66,10 @@ def _members(groups: dict[str, Any], table: Table, path: Path) -> list[range]:
         return [range(band, band + 1) for band in order]
     for name, span in zip(groups, spans, strict=True):
         if not (isinstance(span, list) and len(span) == 2 and all(type(end) is int for end in span)):
-            raise InputError(
-                f"groups.{name}.bands = {span!r:.40} must be [first, last], counting rows from 1."
-            )
+            raise InputError(f"groups.{name}.bands = {span!r:.40} must be [first, last], counting rows from 1.")
     members = [range(max(first, 0) - 1, min(last, count + 1)) for first, last in spans]
     if not all(members) or sorted(band for bands in members for band in bands) != list(range(count)):
-        raise InputError(
-            f"The groups' bands are {spans}. They must use each row of '{path}', 1 to {count}, once."
-        )
+        raise InputError(f"The groups' bands are {spans}. They must use each row of '{path}', 1 to {count}, once.")
     return members
 
 

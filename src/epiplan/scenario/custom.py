@@ -79,7 +79,7 @@ class Model(_Declaration):
     def _check_flows(self) -> Self:
         if not self.infections:
             raise ValueError("the model has no infection. Add one.")
-        if self.dead in [flow.source for flow in (*self.stages, *self.infections)]:
+        if self.dead in [stage.source for stage in self.stages] + [flow.source for flow in self.infections]:
             raise ValueError(f"people leave '{self.dead}', the compartment of the dead. Remove that flow.")
         if self.dead in [flow.target for flow in self.infections]:
             raise ValueError(f"an infection leads straight to '{self.dead}'. Put a stage between them.")

@@ -22,9 +22,7 @@ _PRESETS = resources.files("epiplan.scenario") / "presets"
 
 def presets() -> list[str]:
     """The names of the scenarios that ship with epiplan."""
-    return sorted(
-        item.name.removesuffix(".toml") for item in _PRESETS.iterdir() if item.name.endswith(".toml")
-    )
+    return sorted(item.name.removesuffix(".toml") for item in _PRESETS.iterdir() if item.name.endswith(".toml"))
 
 
 def load_scenario(source: ScenarioLike, values: Mapping[str, Any] | None = None) -> Scenario:
@@ -66,17 +64,13 @@ class _Reader:
         if isinstance(source, str) and source in presets():
             return self.values_of((_PRESETS / f"{source}.toml").read_text("utf-8"), source, folder=None)
         if folder is None:
-            raise InputError(
-                f"extends = '{source}': here only a preset can be extended: {', '.join(presets())}."
-            )
+            raise InputError(f"extends = '{source}': here only a preset can be extended: {', '.join(presets())}.")
         path = folder / source
         if not os.path.exists(path):  # noqa: PTH110, as Path.exists raises on a name that is too long
             raise InputError(f"'{source}' is neither a file nor a preset. {suggest(str(source), presets())}")
         if path.resolve() in self.files or len(self.files) >= MAX_EXTENDS:
             chain = " -> ".join(file.name for file in (*self.files, path))
-            raise InputError(
-                f"extends runs in a loop, or over {MAX_EXTENDS} deep: {chain}. End it at a preset."
-            )
+            raise InputError(f"extends runs in a loop, or over {MAX_EXTENDS} deep: {chain}. End it at a preset.")
         self.files.append(path.resolve())
         return self.values_of(read_text(path, MAX_FILE_BYTES), str(path), path.parent)
 

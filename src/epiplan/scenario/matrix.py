@@ -32,9 +32,7 @@ def check_matrix(matrix: Matrix, label: str, size: int | None = None) -> None:
                 "Give one row and one column for each group."
             )
         if bad := [entry for entry in row if not 0 <= entry < math.inf]:
-            raise InputError(
-                f"{label} has {bad[0]:g} in row {index}. Contacts cannot be negative or missing."
-            )
+            raise InputError(f"{label} has {bad[0]:g} in row {index}. Contacts cannot be negative or missing.")
     if size is not None and len(matrix) != size:
         raise InputError(
             f"{label} has {len(matrix)} rows, but there are {size} groups. Give one row for each group, "
@@ -95,9 +93,7 @@ def read_table(path: Path, *, square: bool) -> Table:
     if square and last > first:
         # Labels that are numbers show by an empty or worded corner, or by one row too many.
         has_corner = parsed[first][0] is None and (not rows[first][0] or parsed[last][0] is not None)
-        if has_corner or (
-            last - first == width and parsed[first] in ([*range(width)], [*range(1, width + 1)])
-        ):
+        if has_corner or (last - first == width and parsed[first] in ([*range(width)], [*range(1, width + 1)])):
             first += 1
     elif not square and not rows[first][0]:
         first += 1

@@ -12,25 +12,10 @@ from epiplan.errors import InputError
 from epiplan.scenario.custom import Model
 from epiplan.scenario.dates import dates_to_days, day_of
 from epiplan.scenario.extensions import Behaviour, Change, Draws, Group, Mixing
-from epiplan.scenario.fields import (
-    MAX_GROUPS,
-    MAX_HORIZON_DAYS,
-    Section,
-    Share,
-    about,
-    as_input_error,
-    between,
-)
+from epiplan.scenario.fields import MAX_GROUPS, MAX_HORIZON_DAYS, Section, Share, about, as_input_error, between
 from epiplan.scenario.layers import merge, nest
 from epiplan.scenario.matrix import check_matrix
-from epiplan.scenario.sections import (
-    Clinical,
-    Economy,
-    Reproductions,
-    Transmission,
-    Vaccine,
-    keys_of_track,
-)
+from epiplan.scenario.sections import Clinical, Economy, Reproductions, Transmission, Vaccine, keys_of_track
 
 FORMAT = 1
 
@@ -41,9 +26,7 @@ class Scenario(Section):
     format: Literal[1] = about("Version of the file format", FORMAT)
     name: str = about("Name shown in tables and reports", "Scenario")
     population: Annotated[int, between(1, 100_000_000_000, whole=True)] = about("Number of people")
-    horizon_days: Annotated[int, between(1, MAX_HORIZON_DAYS, whole=True)] = about(
-        "Days over which losses are counted"
-    )
+    horizon_days: Annotated[int, between(1, MAX_HORIZON_DAYS, whole=True)] = about("Days over which losses are counted")
     start_date: date | None = about("Date of day 0; without one, day 0 is a Monday", None)
     transmission: Transmission
     reproduction: Reproductions
@@ -108,8 +91,8 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _check_dates(self) -> Self:
         for key in ("day", "days", "earliest_day"):
-            value = getattr(self.vaccine, key) or 0
-            if (last := max(value) if key == "days" and value else value) > self.horizon_days:
+            value = getattr(self.vaccine, key)
+            if (last := max(value) if isinstance(value, tuple) else value or 0) > self.horizon_days:
                 raise ValueError(
                     f"vaccine.{key} = {last} is after horizon_days = {self.horizon_days}. "
                     "Lengthen the horizon or bring the vaccine forward."
@@ -161,7 +144,5 @@ class Scenario(Section):
             "a change in a death share": any("share" in key for at in self.changes for key in at.values),
         }
         if self.model and (clash := next((name for name, used in clashes.items() if used), None)):
-            raise ValueError(
-                f"a model of your own cannot be joined with {clash}. Declare it as flows instead."
-            )
+            raise ValueError(f"a model of your own cannot be joined with {clash}. Declare it as flows instead.")
         return self

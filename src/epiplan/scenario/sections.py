@@ -19,14 +19,7 @@ from epiplan.scenario.fields import (
     between,
 )
 
-_HOSPITAL_KEYS = (
-    "hospital_share",
-    "hospital_days",
-    "icu_share",
-    "icu_days",
-    "icu_death_share",
-    "overflow_death_share",
-)
+_HOSPITAL_KEYS = ("hospital_share", "hospital_days", "icu_share", "icu_days", "icu_death_share", "overflow_death_share")
 REQUIRED_BY_TRACK = {
     "parallel": ("incubation_days", "asymptomatic_share", "symptomatic_days", *_HOSPITAL_KEYS),
     "serial": ("resolving_days", *_HOSPITAL_KEYS),
@@ -74,8 +67,7 @@ class Reproductions(Section):
     open: Reproduction = about("R on open days, once people have learnt caution")
     learning_days: Day = about("Consecutive locked days that teach caution; 0 if already learnt")
     lockdown_acts_by: Literal["reproduction", "hold", "reshuffle"] = about(
-        "How a lockdown cuts transmission: by its R, by lock-and-hold or by lock-and-reshuffle",
-        "reproduction",
+        "How a lockdown cuts transmission: by its R, by lock-and-hold or by lock-and-reshuffle", "reproduction"
     )
     active_share: Share | None = about(
         "Share left active under hold or reshuffle; by default lockdown_employment", None

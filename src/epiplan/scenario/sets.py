@@ -13,9 +13,7 @@ def named_scenarios(scenarios: Scenarios) -> dict[str, Scenario]:
     if isinstance(scenarios, Mapping):
         return {str(name): load_scenario(source) for name, source in scenarios.items()}
     named: dict[str, Scenario] = {}
-    for source in (
-        scenarios if isinstance(scenarios, Sequence) and not isinstance(scenarios, str) else [scenarios]
-    ):
+    for source in scenarios if isinstance(scenarios, Sequence) and not isinstance(scenarios, str) else [scenarios]:
         name = source.name if isinstance(source, Scenario) else str(source)
         named[f"{name} ({len(named) + 1})" if name in named else name] = load_scenario(source)
     return named

@@ -8,14 +8,7 @@ from epiplan.scenario.fields import Section
 from epiplan.scenario.schema import Scenario
 
 # Options whose defaults switch them off, and so say nothing.
-_QUIET = {
-    "elimination",
-    "imports_per_day",
-    "lockdown_acts_by",
-    "quadratic_weight",
-    "strength",
-    "work_response",
-}
+_QUIET = {"elimination", "imports_per_day", "lockdown_acts_by", "quadratic_weight", "strength", "work_response"}
 _COMMENT_COLUMN = 30
 
 
@@ -59,9 +52,7 @@ def assumptions(scenario: Scenario) -> list[Assumption]:
     idle += ("reproduction.lockdown",) if scenario.reproduction.lockdown_acts_by != "reproduction" else ()
     idle += ("transmission.", "clinical.") if scenario.model else ()
     in_force = ("acts_by", "elimination", "icu_capacity", "icu_beds")
-    return [
-        each for each in flatten(scenario, "") if each.key.endswith(in_force) or not each.key.startswith(idle)
-    ]
+    return [each for each in flatten(scenario, "") if each.key.endswith(in_force) or not each.key.startswith(idle)]
 
 
 def _comment(text: str) -> str:

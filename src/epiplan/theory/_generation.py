@@ -52,9 +52,7 @@ def masses(generation: Generation) -> Masses:
         )
     with warnings.catch_warnings(action="ignore"):  # the far tails overflow; those points are dropped
         if not 0.01 <= generation.median() <= 1000:
-            raise InputError(
-                f"The median generation interval is {generation.median():g}; give 0.01 to 1000 days."
-            )
+            raise InputError(f"The median generation interval is {generation.median():g}; give 0.01 to 1000 days.")
         if is_continuous(generation):
             days, log_shares = _quadrature(generation)
         else:

@@ -63,9 +63,7 @@ def cycle_reproduction(
     when_locked = reproduction_number(lockdown_reproduction, "lockdown_reproduction")
     daily = [when_locked if day else when_open for day in locked]
     if stages is not None and not isinstance(stages, Stages):
-        raise InputError(
-            f"stages is a {type(stages).__name__}; give a Stages, or None for the linear average."
-        )
+        raise InputError(f"stages is a {type(stages).__name__}; give a Stages, or None for the linear average.")
     if min(daily) == max(daily):
         return daily[0]
     if stages is None:
@@ -91,9 +89,7 @@ def cycle_table(
 def _row(when_open: float, when_locked: float, stages: Stages, target: float) -> list[CycleCell]:
     def averages(course: Stages | None) -> list[float]:
         return [
-            cycle_reproduction(
-                days, open_reproduction=when_open, lockdown_reproduction=when_locked, stages=course
-            )
+            cycle_reproduction(days, open_reproduction=when_open, lockdown_reproduction=when_locked, stages=course)
             for days in range(MAX_WORK_DAYS + 1)
         ]
 

@@ -27,9 +27,7 @@ def growth_rate(reproduction: float, generation: Generation) -> float:
         return 0.0
     bound = math.copysign(MAX_DAILY_RATE, target)
     if abs(interval.log_reproduction(bound)) < abs(target):
-        raise InputError(
-            f"R = {reproduction:g} gives a growth rate beyond {bound:g} a day; give the interval in days."
-        )
+        raise InputError(f"R = {reproduction:g} gives a growth rate beyond {bound:g} a day; give the interval in days.")
     growth = _root(lambda rate: interval.log_reproduction(rate) - target, -bound, bound)
     _check_tail(interval, growth, f"R = {reproduction:g} gives no exponential decline that can be computed")
     return growth
@@ -64,9 +62,7 @@ def doubling_days(growth_rate: float) -> float:
     """ln 2 / r. For the halving time of a decline, pass −r."""
     growth = number("growth_rate", growth_rate, -math.inf, 1 / TINY)
     if growth < TINY:
-        raise InputError(
-            f"growth_rate is {growth:g}, so infections never double. For a halving time, change its sign."
-        )
+        raise InputError(f"growth_rate is {growth:g}, so infections never double. For a halving time, change its sign.")
     return math.log(2) / growth
 
 

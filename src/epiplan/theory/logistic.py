@@ -33,9 +33,7 @@ class Logistic:
         number("infection_rate", self.infection_rate, 0, MAX_DAILY_RATE)
         infected = number("infected", self.infected, TINY, 1)
         if number("final_infected", self.final_infected, 0, 1) <= infected:
-            raise InputError(
-                f"final_infected is {self.final_infected:g}; give more than infected, {infected:g}."
-            )
+            raise InputError(f"final_infected is {self.final_infected:g}; give more than infected, {infected:g}.")
 
     @property
     def peak_day(self) -> float:
@@ -56,9 +54,7 @@ class Logistic:
         times = series("days", days, 0, MAX_DAYS)
         log_odds, rates = np.empty((2, len(times)))
         start = self._log_odds
-        for rate, inside, elapsed in spells(
-            self.infection_rate if infection_rate is None else infection_rate, times
-        ):
+        for rate, inside, elapsed in spells(self.infection_rate if infection_rate is None else infection_rate, times):
             reached = start + rate * self.final_infected * elapsed
             log_odds[inside], rates[inside], start = reached[:-1], rate, reached[-1]
         infected, spared = self.final_infected * scipy.special.expit([log_odds, -log_odds])

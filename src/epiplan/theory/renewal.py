@@ -38,9 +38,7 @@ def simulate_renewal(
     seed = number("seed_share", seed_share, 0, 1)
     daily = series("reproduction", reproduction, 0, MAX_REPRODUCTION)
     if np.ndim(reproduction) and len(daily) != days:
-        raise InputError(
-            f"reproduction has {len(daily)} values; give one number, or one for each of {days} days."
-        )
+        raise InputError(f"reproduction has {len(daily)} values; give one number, or one for each of {days} days.")
     from_seed, by_lag = _kernel(generation, days, whole("steps_per_day", steps_per_day, 1, MAX_STEPS))
     if (within_step := daily.max() * by_lag[0]) > MAX_WITHIN_STEP:
         raise InputError(
@@ -49,9 +47,7 @@ def simulate_renewal(
         )
     by_step = np.repeat(np.broadcast_to(daily, days), len(by_lag) // days)
     susceptible, infections = _march(by_step, seed, from_seed, by_lag)
-    return RenewalPath(
-        np.arange(float(days)), susceptible[:: len(by_lag) // days], infections.reshape(days, -1).sum(1)
-    )
+    return RenewalPath(np.arange(float(days)), susceptible[:: len(by_lag) // days], infections.reshape(days, -1).sum(1))
 
 
 def _kernel(generation: Generation, days: int, steps_per_day: int) -> tuple[Floats, Floats]:

@@ -77,9 +77,7 @@ def herd_immunity_susceptible(reproduction: float) -> float:
     return 1 / max(reproduction_number(reproduction), 1)
 
 
-def final_susceptible(
-    reproduction: float, *, susceptible: float | None = None, infected: float = 0.0
-) -> float:
+def final_susceptible(reproduction: float, *, susceptible: float | None = None, infected: float = 0.0) -> float:
     """The share never infected: the root of S = S0 · exp(−R · (S0 + I0 − S)) below 1/R."""
     orbit = Orbit.through(reproduction, susceptible, infected)
     return orbit.susceptible * math.exp(-orbit.final_depth())
@@ -140,9 +138,7 @@ def lockdown_reproduction(reproduction: float, *, tightness: float) -> float:
     return (1 - number("tightness", tightness, 0, 1)) * reproduction_number(reproduction)
 
 
-def no_overshoot_tightness(
-    reproduction: float, *, susceptible: float | None = None, infected: float = 0.0
-) -> float:
+def no_overshoot_tightness(reproduction: float, *, susceptible: float | None = None, infected: float = 0.0) -> float:
     """The tightness that, held until the epidemic is over, leaves S at 1/R, so that no second wave follows.
 
     The lockdown's own reproduction number is ln(R · S0) / (S0 + I0 − 1/R).

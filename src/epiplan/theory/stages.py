@@ -98,9 +98,7 @@ def generation_survival(stages: Stages, days: Floats) -> Floats:
 
 def _expected(stages: Stages, by_stage: Floats, days: Floats) -> Floats:
     """The mean of `by_stage` over a cohort infected on day 0, at each of `days`."""
-    step = functools.lru_cache(64)(
-        functools.partial(linear_step, stages, 0.0)
-    )  # a grid has few distinct gaps
+    step = functools.lru_cache(64)(functools.partial(linear_step, stages, 0.0))  # a grid has few distinct gaps
     cohort = np.eye(len(by_stage))[0]
     means = np.empty(len(days))
     now = 0.0

@@ -52,9 +52,7 @@ class _Model(ABC):
         times = series("days", days, 0, MAX_DAYS)
         states = np.empty((2, len(times)))
         start = self._start()
-        for rate, inside, elapsed in spells(
-            self.infection_rate if infection_rate is None else infection_rate, times
-        ):
+        for rate, inside, elapsed in spells(self.infection_rate if infection_rate is None else infection_rate, times):
             reached = self._advance(start, rate, elapsed)
             states[:, inside], start = reached[:, :-1], reached[:, -1]
         susceptible, infected = self._shares(states)
@@ -97,12 +95,7 @@ class CanonicalSIR(_Model):
         top = math.log(math.log1p(orbit.excess))
         bottom = min(math.log(self.infected), top) - 40
         integral, _ = scipy.integrate.quad(
-            lambda log: math.exp(log) / orbit.removal(math.exp(log)),
-            bottom,
-            top,
-            epsabs=0,
-            epsrel=1e-11,
-            limit=200,
+            lambda log: math.exp(log) / orbit.removal(math.exp(log)), bottom, top, epsabs=0, epsrel=1e-11, limit=200
         )
         return integral / self.removal_rate
 
@@ -174,9 +167,7 @@ class ModifiedSIR(_Model):
         pace = removal_rate * infected / base._at_risk
         latest = 1 / (math.e * pace)
         if number("peak_day", peak_day, 0.01, MAX_DAYS) >= latest:
-            raise InputError(
-                f"No infection rate puts the peak on day {peak_day:g}; give a day before {latest:.6g}."
-            )
+            raise InputError(f"No infection rate puts the peak on day {peak_day:g}; give a day before {latest:.6g}.")
         net_rate = -scipy.special.lambertw(-peak_day * pace, -1).real / peak_day
         return replace(base, infection_rate=float(removal_rate + net_rate))
 

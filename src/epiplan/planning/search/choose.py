@@ -47,13 +47,9 @@ def check_searchable(scenario: Scenario, options: Options) -> None:
             "Bring the vaccine, or for a hazard the horizon, forward."
         )
     if limits.earliest_start > last:
-        raise InputError(
-            f"earliest_start = {limits.earliest_start} is after the vaccine, day {last}. Start earlier."
-        )
+        raise InputError(f"earliest_start = {limits.earliest_start} is after the vaccine, day {last}. Start earlier.")
     if options.name == "targeted" and not scenario.groups:
-        raise InputError(
-            f"The targeted family needs groups, and '{scenario.name}' has none. Try us-2020-ages."
-        )
+        raise InputError(f"The targeted family needs groups, and '{scenario.name}' has none. Try us-2020-ages.")
 
 
 def check_capacity(worlds: Worlds, limits: Limits) -> None:
@@ -65,9 +61,7 @@ def best_for(system: FlowSystem, options: Options) -> Choice:
     return choose(Worlds([system]), options)
 
 
-def choose(
-    worlds: Worlds, options: Options, criterion: Criterion = PLAIN_LOSS, known: Sequence[Policy] = ()
-) -> Choice:
+def choose(worlds: Worlds, options: Options, criterion: Criterion = PLAIN_LOSS, known: Sequence[Policy] = ()) -> Choice:
     """The best policy. `known` are good guesses from the same family, which only speed the search."""
     check_capacity(worlds, options.limits)
     choices = {each: _choose_one(worlds, options, each, criterion, known) for each in options.work_days}
@@ -91,11 +85,7 @@ def choose(
         by_work_days={each: choice.policy for each, choice in feasible.items()},
         warnings=(
             *best.warnings,
-            *(
-                f"With {each} work days, no policy meets the limits."
-                for each in choices
-                if each not in feasible
-            ),
+            *(f"With {each} work days, no policy meets the limits." for each in choices if each not in feasible),
         ),
     )
 
@@ -129,9 +119,7 @@ def _choose_one(
     return Choice(found.policy, found.value, True, stems.policy_count, _EVERY_POLICY, survey)
 
 
-def _choose_trigger(
-    worlds: Worlds, criterion: Criterion, grid: TriggerGrid, work_days: int, limits: Limits
-) -> Choice:
+def _choose_trigger(worlds: Worlds, criterion: Criterion, grid: TriggerGrid, work_days: int, limits: Limits) -> Choice:
     table = TriggerTable(worlds, criterion, grid, work_days, limits)
     best, thresholds = table.triggers[table.best], table.thresholds
     guarantee = (
@@ -140,28 +128,15 @@ def _choose_trigger(
     )
     value = float(table.values[table.best])
     return Choice(
-        best,
-        value,
-        True,
-        len(table.triggers),
-        guarantee,
-        lambda: (table.alternatives(best), table.loss_map()),
+        best, value, True, len(table.triggers), guarantee, lambda: (table.alternatives(best), table.loss_map())
     )
 
 
-def _local(
-    minima: list[Found], certified: bool, count: int, guarantee: str, warnings: tuple[str, ...] = ()
-) -> Choice:
+def _local(minima: list[Found], certified: bool, count: int, guarantee: str, warnings: tuple[str, ...] = ()) -> Choice:
     distinct = {round(found.value, 5): found for found in reversed(minima) if found.value < math.inf}
     others = [found.policy for _, found in sorted(distinct.items())[1 : 1 + MOST_ALTERNATIVES]]
     return Choice(
-        minima[0].policy,
-        minima[0].value,
-        certified,
-        count,
-        guarantee,
-        lambda: (others, None),
-        warnings=warnings,
+        minima[0].policy, minima[0].value, certified, count, guarantee, lambda: (others, None), warnings=warnings
     )
 
 

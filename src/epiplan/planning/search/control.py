@@ -1,7 +1,7 @@
 """The choice of degrees of lockdown as a nonlinear programme, solved by IPOPT through CasADi.
 
 The degrees are the only variables, and the loss is traced through every day (single shooting), so a gradient costs a
-few simulations. The ICU ceiling would add a dense constraint for each day; it enters as an augmented Lagrangian instead.
+few simulations. The ICU ceiling would add a dense constraint for each day, so it enters as an augmented Lagrangian.
 """
 
 from collections import defaultdict
@@ -43,17 +43,13 @@ def _one_day(world: World, stocks: list[int]) -> Any:
     """(stocks, values, degree, learnt, contact, discount) -> (tomorrow's stocks, today's loss, load over capacity)"""
     system, structure = world.system, world.system.structure
     today, value = casadi.SX.sym("stocks", len(stocks)), casadi.SX.sym("values", system.values.shape[1])
-    degree, learnt, contact, discount = (
-        casadi.SX.sym(name) for name in ("degree", "learnt", "contact", "discount")
-    )
+    degree, learnt, contact, discount = (casadi.SX.sym(name) for name in ("degree", "learnt", "contact", "discount"))
     rounding = _ROUNDED_KINK * min(system.values[:, Column.CAPACITY].min(), 1e-3)
 
     def maximum(left: Any, right: Any) -> Any:
         return (left + right + casadi.sqrt((left - right) ** 2 + rounding**2)) / 2
 
-    algebra = equations.Algebra(
-        maximum, lambda left, right: left >= right, lambda number: casadi.sqrt(number + 1e-12)
-    )
+    algebra = equations.Algebra(maximum, lambda left, right: left >= right, lambda number: casadi.sqrt(number + 1e-12))
     row: dict[int, Any] = defaultdict(float, zip(stocks, casadi.vertsplit(today), strict=True))
     row |= {Row.CONTACT: contact, Row.DISCOUNT: discount}
     for group in structure.groups:
@@ -74,20 +70,13 @@ class ControlProblem:
     """One degree for each block of days. `block_of_day` is -1 on days that must stay open."""
 
     def __init__(
-        self,
-        worlds: Worlds,
-        criterion: Criterion,
-        limits: Limits,
-        block_of_day: np.ndarray,
-        typical_loss: float,
+        self, worlds: Worlds, criterion: Criterion, limits: Limits, block_of_day: np.ndarray, typical_loss: float
     ) -> None:
         self.block_of_day, self.limits = block_of_day, limits
         self.block_days = np.bincount(block_of_day[block_of_day >= 0])
         self.opti = opti = casadi.Opti()
         self.degrees, self.least = opti.variable(len(self.block_days)), opti.parameter(len(self.block_days))
-        self.lesson = opti.parameter(
-            2
-        )  # the first day of the run of full lockdown that teaches, and its length
+        self.lesson = opti.parameter(2)  # the first day of the run of full lockdown that teaches, and its length
         losses, loads = zip(*map(self._trace, worlds), strict=True)
         scale = _TYPICAL_OBJECTIVE / max(typical_loss, 1e-9)
         objective = self._objective(casadi.vertcat(*losses) * scale, criterion, scale)
@@ -102,9 +91,7 @@ class ControlProblem:
         if limits.max_locked_days is not None:
             opti.subject_to(casadi.dot(self.degrees, self.block_days) <= limits.max_locked_days)
         opti.minimize(objective)
-        opti.solver(
-            "ipopt", {"print_time": False, "detect_simple_bounds": True, "show_eval_warnings": False}, _IPOPT
-        )
+        opti.solver("ipopt", {"print_time": False, "detect_simple_bounds": True, "show_eval_warnings": False}, _IPOPT)
         self._cancelled: list[BaseException] = []
         opti.callback(self._check_in)
 

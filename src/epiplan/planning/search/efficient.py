@@ -65,9 +65,7 @@ def efficient_policies(system: FlowSystem, options: Options) -> tuple[list[Polic
 def _efficient(lines: np.ndarray) -> np.ndarray:
     """Deaths are discounted in the loss, so a line is kept if it is efficient either way."""
     return lines[
-        np.union1d(
-            *(undominated(lines[:, OUTPUT_LOSS], lines[:, harm]) for harm in (LIFE_LOSS, DEAD))
-        ).astype(int)
+        np.union1d(*(undominated(lines[:, OUTPUT_LOSS], lines[:, harm]) for harm in (LIFE_LOSS, DEAD))).astype(int)
     ]
 
 
@@ -80,15 +78,11 @@ def _scan(worlds: Worlds, stems: Stems) -> list[Policy]:
         wanted = stems.distinct_releases(locked, cycle_froms[part])
         scores = worlds[0].releases(stems.calendars(locked), wanted, None, stems.limits._ceiling)
         stem, release = np.nonzero(scores[..., OUTPUT_LOSS] < np.inf)
-        return _efficient(
-            np.column_stack((scores[stem, release], locks[part][stem], cycle_froms[part][stem], release))
-        )
+        return _efficient(np.column_stack((scores[stem, release], locks[part][stem], cycle_froms[part][stem], release)))
 
     for lines in in_parallel(score, chunks(len(locks), stems_per_chunk(worlds)), "Scoring every policy"):
         kept = _efficient(np.vstack((kept, lines)))
-    return list(
-        dict.fromkeys([stems.policy(0, 0, 0), *(stems.policy(*dates) for dates in kept[:, 4:].astype(int))])
-    )
+    return list(dict.fromkeys([stems.policy(0, 0, 0), *(stems.policy(*dates) for dates in kept[:, 4:].astype(int))]))
 
 
 def _sample(system: FlowSystem, options: Options) -> list[Policy]:
@@ -97,9 +91,7 @@ def _sample(system: FlowSystem, options: Options) -> list[Policy]:
     values["economy"] = scenario.economy.value_of_life
     for factor in track(_SAMPLED_VALUES, "Tracing the frontier", len(_SAMPLED_VALUES)):
         scaled = {
-            f"{key}.value_of_life": min(value * factor, 1e6)
-            for key, value in values.items()
-            if value is not None
+            f"{key}.value_of_life": min(value * factor, 1e6) for key, value in values.items() if value is not None
         }
         try:
             policies.append(best_for(flow_system(scenario.with_values(scaled)), options).policy)

@@ -88,10 +88,7 @@ class _Search:
     def _floors(self, calendars: np.ndarray, wanted: np.ndarray, *, released: bool) -> np.ndarray:
         """Lower bounds on the losses, [world, wanted release]."""
         floors = np.array(
-            [
-                world.quick.floors(calendars, wanted, self.doubt, released=released)[wanted]
-                for world in self.worlds
-            ]
+            [world.quick.floors(calendars, wanted, self.doubt, released=released)[wanted] for world in self.worlds]
         )
         return np.maximum(floors, self.least[:, None], out=floors)
 
@@ -104,14 +101,10 @@ class _Search:
             locked = np.arange(last) >= locks[:, None]
             wanted = self.stems.allowed(locked) & (np.arange(last + 1) >= locks[:, None])
             bounds = np.full(wanted.shape, np.inf)
-            bounds[wanted] = self.criterion(
-                self._floors(self.stems.calendars(locked), wanted, released=False)
-            )
+            bounds[wanted] = self.criterion(self._floors(self.stems.calendars(locked), wanted, released=False))
             return bounds
 
-        return np.vstack(
-            [np.empty((0, last + 1)), *in_parallel(bound, chunks(last, self.chunk_size), "Bounding")]
-        )
+        return np.vstack([np.empty((0, last + 1)), *in_parallel(bound, chunks(last, self.chunk_size), "Bounding")])
 
     def _pass(self, stride: int, trunk: np.ndarray | None) -> np.ndarray:
         """The closest policies on a grid, best first, as lines of value, locked days and the three dates."""
@@ -123,9 +116,7 @@ class _Search:
         finalists = np.empty((0, 5))
         label = "Searching" + f" cycles of {self.stems.work_days} days" * bool(self.stems.work_days)
         parts = chunks(len(locks), self.chunk_size)
-        for more in in_parallel(
-            lambda part: self._score(locks[part], cycle_froms[part], stride), parts, label
-        ):
+        for more in in_parallel(lambda part: self._score(locks[part], cycle_froms[part], stride), parts, label):
             if len(more):
                 finalists = _shortlist(np.vstack((finalists, more)))
         return finalists
@@ -137,11 +128,7 @@ class _Search:
             wanted &= (self.stems.last - np.arange(self.stems.last + 1)) % stride == 0
         places = np.flatnonzero(wanted)
         # Each world's exact losses replace its bounds in turn, and hopeless policies drop out on the way.
-        losses = (
-            self._floors(calendars, wanted, released=True)
-            if len(self.worlds) > 1
-            else np.empty((1, len(places)))
-        )
+        losses = self._floors(calendars, wanted, released=True) if len(self.worlds) > 1 else np.empty((1, len(places)))
         for index, world in enumerate(self.worlds):
             if len(self.worlds) > 1 and (index < 4 or index % math.isqrt(len(self.worlds)) == 0):
                 hopeful = self._hopeful(self.criterion(losses))
@@ -170,15 +157,9 @@ class _Search:
         for part in chunks(len(finalists), _FINALISTS_AT_ONCE):
             if finalists[part.start, 0] >= best.value + 4 * error:
                 break
-            policies: list[FixedPolicy] = [
-                self.stems.policy(*dates) for dates in finalists[part, 2:].astype(int)
-            ]
-            quick, accurate = (
-                self.worlds.scores(policies, Limits(), accurate=each) for each in (False, True)
-            )
-            confirmed = [
-                world.confirm(*pair) for world, *pair in zip(self.worlds, quick, accurate, strict=True)
-            ]
+            policies: list[FixedPolicy] = [self.stems.policy(*dates) for dates in finalists[part, 2:].astype(int)]
+            quick, accurate = (self.worlds.scores(policies, Limits(), accurate=each) for each in (False, True))
+            confirmed = [world.confirm(*pair) for world, *pair in zip(self.worlds, quick, accurate, strict=True)]
             if not all(confirmed):
                 return None
             error = max(error, np.abs(self.criterion(loss_of(accurate)) - finalists[part, 0]).max())

@@ -43,9 +43,7 @@ def check_intensity(systems: Sequence[FlowSystem]) -> None:
             "a fatality rate that steps up over capacity": system.scenario.clinical.overflow_fatality_share,
         }
         if clash := next((name for name, used in clashes.items() if used), None):
-            raise InputError(
-                f"The intensity family cannot be joined with {clash}. Turn that off, or plan a lockdown."
-            )
+            raise InputError(f"The intensity family cannot be joined with {clash}. Turn that off, or plan a lockdown.")
     size = sum(len(each.compartments) * len(each.values) * np.count_nonzero(each.arrival) for each in systems)
     if size > MAX_STATES:
         raise InputError(
@@ -67,9 +65,7 @@ def search_intensity(
     if not (days >= 0).any() or limits.max_locked_days == 0:
         return [on_off], _LOCKDOWN_STANDS, ()
     typical = worlds.scores([on_off.policy], Limits())[..., :2].sum(axis=-1).mean()
-    problem = ControlProblem(
-        worlds, criterion, limits, np.where(days >= 0, days // grid.step_days, -1), typical
-    )
+    problem = ControlProblem(worlds, criterion, limits, np.where(days >= 0, days // grid.step_days, -1), typical)
     minima: list[Found] = []
     failures: list[Exception] = []
     for calendar in track(calendars, "Optimising degrees", len(calendars)):
@@ -80,32 +76,23 @@ def search_intensity(
     if not minima:
         if on_off.value == math.inf and all(isinstance(failure, InfeasibleError) for failure in failures):
             return [on_off], "", ()
-        raise SolverError(
-            f"No plan by degree: from each of {len(calendars)} starts the solver failed. {failures[0]}."
-        )
+        raise SolverError(f"No plan by degree: from each of {len(calendars)} starts the solver failed. {failures[0]}.")
     minima = sorted(
-        [*minima, *[on_off] * all(on_off.value < each.value for each in minima)],
-        key=lambda found: found.value,
+        [*minima, *[on_off] * all(on_off.value < each.value for each in minima)], key=lambda found: found.value
     )
     _confirm(worlds, minima[0].policy)
     warnings = (
-        (f"The solver failed from {len(failures)} of {len(calendars)} starts: {failures[0]}.",)
-        if failures
-        else ()
+        (f"The solver failed from {len(failures)} of {len(calendars)} starts: {failures[0]}.",) if failures else ()
     )
     return minima, _LOCKDOWN_STANDS if minima[0] is on_off else _LOCAL.format(starts=len(calendars)), warnings
 
 
-def _from_start(
-    problem: "ControlProblem", worlds: Worlds, criterion: Criterion, calendar: np.ndarray
-) -> Found:
+def _from_start(problem: "ControlProblem", worlds: Worlds, criterion: Criterion, calendar: np.ndarray) -> Found:
     limits, blocks = problem.limits, problem.block_of_day
     degrees = np.bincount(blocks[blocks >= 0], calendar[blocks >= 0]) / problem.block_days
     # Learning needs consecutive days of full lockdown, so a start that teaches keeps the days that do.
     learning_days = [world.system.scenario.reproduction.learning_days for world in worlds]
-    lesson = np.flatnonzero(calendar)[
-        : max((days for days in learning_days if days <= calendar.sum()), default=0)
-    ]
+    lesson = np.flatnonzero(calendar)[: max((days for days in learning_days if days <= calendar.sum()), default=0)]
     held = np.zeros(len(degrees), dtype=bool)
     if len(lesson):
         held[blocks[lesson[0]] : blocks[lesson[0]] + math.ceil(len(lesson) / problem.block_days[0])] = True
@@ -119,16 +106,13 @@ def _from_start(
         degrees = np.where(degrees < _SNAP, 0, np.minimum(degrees, 1))
         # Rounding up to 1 may break the cap on locked days, so the unrounded plan stands by.
         policies = [
-            Intensity(problem.daily(each).tolist())
-            for each in (np.where(degrees > 1 - _SNAP, 1, degrees), degrees)
+            Intensity(problem.daily(each).tolist()) for each in (np.where(degrees > 1 - _SNAP, 1, degrees), degrees)
         ]
         if (found := best_of(worlds, criterion, limits, policies)).value < math.inf:
             return found
         # The programme sees the load once a day, and it may peak in between.
         ceiling *= (
-            limits._ceiling
-            / max(worlds.scores(policies, Limits())[..., PEAK].max(), 1e-300)
-            * (1 - _CEILING_ROOM)
+            limits._ceiling / max(worlds.scores(policies, Limits())[..., PEAK].max(), 1e-300) * (1 - _CEILING_ROOM)
         )
     raise SolverError("IPOPT's plan breaks the limits when it is scored accurately")
 

@@ -1,5 +1,6 @@
 """The loss over the dates of a lockdown or cycle: its map and its local minima."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,15 +53,14 @@ class Landscape:
             self.stride = -(-max(last, 1) // _DAILY_MAP_DAYS)
         dates = np.union1d(np.arange(first, last, self.stride), [last])
         self.axes = (dates, dates if stems.work_days else dates[-1:], dates)
-        self.loss = self._losses(*self.axes)
+        self.loss = self._losses(self.axes)
 
     def loss_map(self) -> LossMap:
         return LossMap(("lock", "release"), self.axes[0], self.axes[2], self.loss.min(axis=1))
 
-    def _losses(
-        self, locks: np.ndarray, cycle_froms: np.ndarray, releases: np.ndarray, fine: bool = False
-    ) -> np.ndarray:
+    def _losses(self, axes: Sequence[np.ndarray], fine: bool = False) -> np.ndarray:
         """The loss at every [lock, cycle_from, release]."""
+        locks, cycle_froms, releases = axes
         stems, ceiling = self.stems, self.stems.limits._ceiling
         lock_index, start_index = np.nonzero(locks[:, None] <= cycle_froms)
 
@@ -70,9 +70,7 @@ class Landscape:
             earliest = cycle_from if stems.work_days else lock
             wanted = stems.allowed(locked) & np.isin(days, releases) & (days >= earliest[:, None])
             if fine:
-                scores = self.world.accurate.releases(
-                    stems.calendars(locked), wanted, ceiling=(ceiling, ceiling)
-                )
+                scores = self.world.accurate.releases(stems.calendars(locked), wanted, ceiling=(ceiling, ceiling))
             else:
                 scores = self.world.releases(stems.calendars(locked), wanted, None, ceiling)
             return loss_of(scores)[:, releases]
@@ -88,15 +86,12 @@ class Landscape:
         while not any(self._same(dates, other) for other in known):
             axes = [np.arange(max(day - _NEAR_DAYS, first), min(day + _NEAR_DAYS, last) + 1) for day in dates]
             axes[1] = axes[1] if self.stems.work_days else dates[1:2]
-            loss = self._losses(*axes, fine=not self.stems.work_days)
+            loss = self._losses(axes, fine=not self.stems.work_days)
             here = loss[tuple(dates - [axis[0] for axis in axes])]
             if loss.min() >= here - 1e-12:
                 return (here, dates) if here < np.inf else None
             dates = np.array(
-                [
-                    axis[index]
-                    for axis, index in zip(axes, np.unravel_index(loss.argmin(), loss.shape), strict=True)
-                ]
+                [axis[index] for axis, index in zip(axes, np.unravel_index(loss.argmin(), loss.shape), strict=True)]
             )
         return None
 
@@ -113,8 +108,7 @@ class Landscape:
         starts = [
             np.array([axis[index] for axis, index in zip(self.axes, point, strict=True)])
             for point in local_minima(
-                np.where(np.isclose(self.loss, idle, 1e-6, 1e-14), np.inf, self.loss),
-                max(_NEAR_DAYS // self.stride, 1),
+                np.where(np.isclose(self.loss, idle, 1e-6, 1e-14), np.inf, self.loss), max(_NEAR_DAYS // self.stride, 1)
             )[:2000]
         ]
         known = [self._dates(best)] if self._dates(best)[2] else []

@@ -95,9 +95,7 @@ class Stems:
 
     def policy(self, lock: int, cycle_from: int, release: int) -> FixedPolicy:
         if self.work_days:
-            return Cycle(lock, min(max(cycle_from, lock), release), release, self.work_days)._canonical(
-                self.scenario
-            )
+            return Cycle(lock, min(max(cycle_from, lock), release), release, self.work_days)._canonical(self.scenario)
         lockdown = Lockdown(lock, release) if lock < release else NO_INTERVENTION
         if self.group is None:
             return lockdown

@@ -23,9 +23,7 @@ class TargetedSearch(NamedTuple):
     policies_covered: int
 
 
-def search_targeted(
-    worlds: Worlds, criterion: Criterion, limits: Limits, uniform: Sequence[Policy]
-) -> TargetedSearch:
+def search_targeted(worlds: Worlds, criterion: Criterion, limits: Limits, uniform: Sequence[Policy]) -> TargetedSearch:
     """Every policy where they are few. Else, from several starts, each group's best dates in turn until none moves."""
     scenario = worlds.longest.scenario
     names, line = list(scenario.groups), Stems(scenario, limits).policy_count
@@ -33,9 +31,7 @@ def search_targeted(
     def respond(policy: Policy, group: str, known: Sequence[Policy] = ()) -> Found:
         assert isinstance(policy, Targeted)
         others = {name: each for name, each in policy.groups.items() if name != group}
-        return search(
-            worlds, criterion, Stems(scenario, limits, group=group, others=others), [policy, *known]
-        )
+        return search(worlds, criterion, Stems(scenario, limits, group=group, others=others), [policy, *known])
 
     def descend(start: Targeted) -> tuple[Found, int]:
         found, settled, turn = best_of(worlds, criterion, limits, [start]), 0, 0
@@ -60,18 +56,13 @@ def search_targeted(
     exhaustive = (len(dates) * (len(dates) - 1) // 2 + 1) ** (len(names) - 1) <= MOST_COMBINATIONS
     if exhaustive:
         pairs = combinations(dates, 2) if len(names) > 1 else []
-        lockdowns = [
-            NO_INTERVENTION,
-            *(Lockdown(*pair) for pair in pairs if pair[1] - pair[0] <= limits._most_days),
-        ]
+        lockdowns = [NO_INTERVENTION, *(Lockdown(*pair) for pair in pairs if pair[1] - pair[0] <= limits._most_days)]
         rests = [
             Targeted(dict(zip(names, (NO_INTERVENTION, *rest), strict=True)))
             for rest in product(lockdowns, repeat=len(names) - 1)
         ]
         incumbent = min(minima, key=lambda found: found.value).policy
-        responses = in_parallel(
-            lambda rest: respond(rest, names[0], [incumbent]), rests, "Searching by group"
-        )
+        responses = in_parallel(lambda rest: respond(rest, names[0], [incumbent]), rests, "Searching by group")
         minima.append(min(responses, key=lambda found: found.value))
     minima = sorted(dict.fromkeys(minima), key=lambda found: round(found.value, 12))
     covered = line ** len(names) if exhaustive else line * sum(turns for _, turns in descents)

@@ -25,9 +25,7 @@ def triggers_on(grid: TriggerGrid, work_days: int, limits: Limits, learning_days
 
 
 class TriggerTable:
-    def __init__(
-        self, worlds: Worlds, criterion: Criterion, grid: TriggerGrid, work_days: int, limits: Limits
-    ) -> None:
+    def __init__(self, worlds: Worlds, criterion: Criterion, grid: TriggerGrid, work_days: int, limits: Limits) -> None:
         learning_days = max(world.system.scenario.reproduction.learning_days for world in worlds)
         self.triggers = triggers_on(grid, work_days, limits, learning_days)
         self.values = criterion(loss_of(worlds.scores(self.triggers, limits)))

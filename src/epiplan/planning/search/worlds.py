@@ -43,13 +43,11 @@ class World:
     def confirm(self, quick: np.ndarray, accurate: np.ndarray) -> bool:
         """Whether two sets of scores agree as they must. If not, the step is halved."""
         losses_agree = np.isclose(loss_of(quick), loss_of(accurate), LOSS_MARGIN / 4, 1e-14).all()
-        peaks = (np.maximum(scores[:, PEAK], 1) for scores in (quick, accurate))
-        if losses_agree and np.isclose(*peaks, PEAK_MARGIN / 4).all():
+        peaks_agree = np.isclose(np.maximum(quick[:, PEAK], 1), np.maximum(accurate[:, PEAK], 1), PEAK_MARGIN / 4).all()
+        if losses_agree and peaks_agree:
             return True
         if self.quick.steps >= steps_per_day(self.system) * 2**_MAX_HALVINGS:
-            raise SolverError(
-                f"The losses of '{self.system.scenario.name}' do not settle as the time step shrinks."
-            )
+            raise SolverError(f"The losses of '{self.system.scenario.name}' do not settle as the time step shrinks.")
         self._use_steps(self.quick.steps * 2)
         return False
 
@@ -67,9 +65,7 @@ class World:
         if ceiling < np.inf:
             loss = loss_of(scores)
             if (close := (scores[..., PEAK] > doubt[0]) & (loss <= cutoff) & (loss < np.inf)).any():
-                scores[close] = self.accurate.releases(calendars, close, after, ceiling=(ceiling, ceiling))[
-                    close
-                ]
+                scores[close] = self.accurate.releases(calendars, close, after, ceiling=(ceiling, ceiling))[close]
         return scores
 
 

@@ -29,7 +29,5 @@ _MODULES = {
 def document(result: Any) -> Document:
     kind = type(result)
     if kind.__name__ not in _MODULES or not kind.__module__.startswith("epiplan."):
-        raise InputError(
-            f"A {kind.__name__} cannot be shown. Give the result of a function such as epiplan.plan."
-        )
+        raise InputError(f"A {kind.__name__} cannot be shown. Give the result of a function such as epiplan.plan.")
     return import_module(f"{__name__}.{_MODULES[kind.__name__]}").view(result)

@@ -25,10 +25,7 @@ def view(ensemble: Ensemble) -> Document:
     scenario, breach = ensemble.scenario, ensemble.icu_breach_probability
 
     def draw(figure: "Figure") -> None:
-        grid, columns = (
-            draw_bands(figure, {"": ensemble._bands}, breach is not None),
-            ensemble.deterministic._columns,
-        )
+        grid, columns = (draw_bands(figure, {"": ensemble._bands}, breach is not None), ensemble.deterministic._columns)
         for (axes,), (key, _, factor) in zip(grid, panels(breach is not None), strict=True):
             times = style.times(scenario, columns["day"])
             axes.plot(times, columns[key] * factor, color=style.RED, ls="--", lw=1.2, label="The equations")
@@ -38,10 +35,7 @@ def view(ensemble: Ensemble) -> Document:
     rows = [
         (
             name,
-            *map(
-                write,
-                (getattr(ensemble.deterministic, key), ensemble.mean[key], *ensemble.quantiles[key].values()),
-            ),
+            *map(write, (getattr(ensemble.deterministic, key), ensemble.mean[key], *ensemble.quantiles[key].values())),
         )
         for key, (name, write) in _LINES.items()
         if key in ensemble.mean
@@ -58,9 +52,7 @@ def view(ensemble: Ensemble) -> Document:
         headline=f"{ensemble.policy.describe(scenario)}: {', and '.join(' '.join(pair) for pair in figures)}.",
         blocks=[
             Chart("bands", "The spread of the runs", draw, "Days locked in most runs are shaded.", (9, 7)),
-            Table(
-                "Outcomes", ("", "Equations", "Mean", "5%", "25%", "Median", "75%", "95%"), rows, LOSS_NOTE
-            ),
+            Table("Outcomes", ("", "Equations", "Mean", "5%", "25%", "Median", "75%", "95%"), rows, LOSS_NOTE),
         ],
         warnings=ensemble.warnings,
         scenarios=[scenario],

@@ -50,13 +50,7 @@ def view(fit: Fit) -> Document:
             Text(f"Fitted from {fit.first_date} to {fit.last_date} by {METHODS[fit.method]}.{seeding}"),
             _phases(fit),
             Chart("fit", "Data against fit", partial(_draw_fit, fit), caption, (9.0, 7.6)),
-            Chart(
-                "reproduction",
-                "R in each phase",
-                partial(_draw_phases, fit),
-                "With 90% intervals.",
-                (9.0, 3.2),
-            ),
+            Chart("reproduction", "R in each phase", partial(_draw_phases, fit), "With 90% intervals.", (9.0, 3.2)),
             Text(outlook, "Outlook"),
             _handover(fit),
             *_convergence(fit),
@@ -86,19 +80,11 @@ def _phases(fit: Fit) -> Table:
 
 
 def _handover(fit: Fit) -> Table:
-    values = {
-        f"reproduction.{key}": getattr(fit.scenario.reproduction, key)
-        for key in ("initial", "lockdown", "open")
-    }
+    values = {f"reproduction.{key}": getattr(fit.scenario.reproduction, key) for key in ("initial", "lockdown", "open")}
     values["reproduction.learning_days"] = fit.scenario.reproduction.learning_days
-    rows = [
-        (key, "fitted" if key in fit.fitted_keys else "assumed", f"{value:.3g}")
-        for key, value in values.items()
-    ]
+    rows = [(key, "fitted" if key in fit.fitted_keys else "assumed", f"{value:.3g}") for key, value in values.items()]
     rows.append(("state", "fitted", str(fit.last_date)))
-    return Table(
-        "In the fitted scenario", ["Key", "Source", "Value"], rows, f"{RULE} All else is assumed.", 2
-    )
+    return Table("In the fitted scenario", ["Key", "Source", "Value"], rows, f"{RULE} All else is assumed.", 2)
 
 
 def _convergence(fit: Fit) -> list[Text]:

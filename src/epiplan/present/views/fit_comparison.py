@@ -18,9 +18,7 @@ def view(comparison: FitComparison) -> Document:
     first = fits[closest]
     headline = f"{closest} fits best, with a correlation of {first.correlation:.4f}."
     if comparison.as_close:
-        headline += (
-            f" The deaths hardly tell it from {' or '.join(comparison.as_close)}: choose on other evidence."
-        )
+        headline += f" The deaths hardly tell it from {' or '.join(comparison.as_close)}: choose on other evidence."
     caption = "Dashes are forecasts that keep the last R. Bands are 90% intervals."
     return Document(
         f"Models fitted to {first.series.name}",
@@ -50,15 +48,7 @@ def _summary(comparison: FitComparison) -> Table:
         )
         for name, fit in comparison.fits.items()
     ]
-    columns = [
-        "Base",
-        "Correlation",
-        "Error",
-        "Fatality rate",
-        "Infected",
-        "Effective R",
-        "Deaths in 28 days",
-    ]
+    columns = ["Base", "Correlation", "Error", "Fatality rate", "Infected", "Effective R", "Deaths in 28 days"]
     note = (
         "The error is the root mean square distance from the 7-day mean, in deaths a day. The fatality "
         "rate is assumed. The last three columns are from the last day of the data."
@@ -68,13 +58,7 @@ def _summary(comparison: FitComparison) -> Table:
 
 def _phases(comparison: FitComparison) -> Table:
     rows = [
-        (
-            name,
-            f"{number}",
-            str(phase.start_date),
-            f"{phase.reproduction:.2f}",
-            between(phase.low, phase.high),
-        )
+        (name, f"{number}", str(phase.start_date), f"{phase.reproduction:.2f}", between(phase.low, phase.high))
         for name, fit in comparison.fits.items()
         for number, phase in enumerate(fit.phases, 1)
     ]

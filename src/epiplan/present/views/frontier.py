@@ -18,10 +18,7 @@ _MOST_ROWS_PER_CURVE = 10
 
 
 def _curves(frontier: Frontier) -> dict[int, list[FrontierPoint]]:
-    return {
-        work_days: list(points)
-        for work_days, points in groupby(frontier.points, lambda point: point.work_days)
-    }
+    return {work_days: list(points) for work_days, points in groupby(frontier.points, lambda point: point.work_days)}
 
 
 def _places(points: list[FrontierPoint]) -> tuple[list[float], list[float]]:
@@ -52,23 +49,11 @@ def _chart(frontier: Frontier) -> Chart:
                         middle = (float(np.mean(places[0])), float(np.mean(places[1])))
                         box = {"fc": "white", "ec": colour, "boxstyle": "round,pad=0.2", "lw": 0.6}
                         axes.annotate(
-                            f"{jump.value_of_life:.3g}",
-                            middle,
-                            ha="center",
-                            va="center",
-                            color=colour,
-                            bbox=box,
+                            f"{jump.value_of_life:.3g}", middle, ha="center", va="center", color=colour, bbox=box
                         )
-        chosen = [
-            point for point in frontier.points if _is_chosen(point, frontier.scenario.economy.value_of_life)
-        ]
+        chosen = [point for point in frontier.points if _is_chosen(point, frontier.scenario.economy.value_of_life)]
         axes.plot(
-            *_places(chosen),
-            "*",
-            color=style.INK,
-            mfc="white",
-            ms=14,
-            label="Best at this scenario's value of life",
+            *_places(chosen), "*", color=style.INK, mfc="white", ms=14, label="Best at this scenario's value of life"
         )
         axes.set(xlabel="Deaths per million", ylabel="Output lost, % of a year's GDP", ylim=(0, None))
         style.plain_numbers(axes.xaxis)
@@ -93,13 +78,7 @@ def _table(frontier: Frontier) -> Table:
                 span = decimals(point.value_of_life_from, 1), decimals(point.value_of_life_to, 1)
                 policy = brief(point.policy, frontier.scenario)
                 rows.append(
-                    (
-                        str(point.work_days),
-                        policy,
-                        *span,
-                        decimals(point.output_loss),
-                        count(point.deaths_per_million),
-                    )
+                    (str(point.work_days), policy, *span, decimals(point.output_loss), count(point.deaths_per_million))
                 )
     note = f"A selection of the {len(frontier.points):,} points; the CSV has all. Values of life are in years of GDP per head."
     columns = ("k", "Policy", "Value of life from", "to", "Output loss", "Deaths /million")
@@ -109,9 +88,7 @@ def _table(frontier: Frontier) -> Table:
 def view(frontier: Frontier) -> Document:
     headline = "The best plan changes by small steps as the value of life rises."
     if frontier.jumps:
-        jump = max(
-            frontier.jumps, key=lambda each: each.below.deaths_per_million - each.above.deaths_per_million
-        )
+        jump = max(frontier.jumps, key=lambda each: each.below.deaths_per_million - each.above.deaths_per_million)
         cycle = f" with k = {jump.below.work_days}" * (len(_curves(frontier)) > 1)
         headline = (
             f"At a value of life of {jump.value_of_life:.3g} years of GDP per head, the best plan{cycle} jumps from "

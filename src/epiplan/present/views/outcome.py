@@ -19,9 +19,7 @@ def _reproduction_chart(outcome: Outcome) -> Chart:
         times = style.times(scenario, columns["day"])
         style.shade_locked(axes, scenario, columns["locked"])
         axes.step(times, columns["reproduction"], where="post", label="R", lw=1.2, color=style.MUTED)
-        axes.step(
-            times, columns["effective_reproduction"], where="post", label="Effective R", color=style.BLUE
-        )
+        axes.step(times, columns["effective_reproduction"], where="post", label="Effective R", color=style.BLUE)
         axes.axhline(1, color=style.INK, ls=":", lw=1.2)
         axes.set_ylim(bottom=0)
         style.time_axis(axes, scenario, scenario.horizon_days)
@@ -44,9 +42,7 @@ def view(outcome: Outcome) -> Document:
         ("Susceptible at the end", f"{outcome.final_susceptible:.1%}"),
         ("Locked days", count(outcome.locked_days)),
     ]
-    note = "Expected values over the vaccine's dates; the peak is the worst." * (
-        outcome.scenario.vaccine.day is None
-    )
+    note = "Expected values over the vaccine's dates; the peak is the worst." * (outcome.scenario.vaccine.day is None)
     return Document(
         title=outcome.scenario.name,
         headline=f"{outcome.policy.describe(outcome.scenario)}.",

@@ -30,9 +30,7 @@ if TYPE_CHECKING:
 
 def _comparison(plan: Plan) -> Table:
     several = len(plan.by_work_days) > 1
-    named = {
-        f"k = {each}" if several else "Best plan": outcome for each, outcome in plan.by_work_days.items()
-    }
+    named = {f"k = {each}" if several else "Best plan": outcome for each, outcome in plan.by_work_days.items()}
     best_row = [outcome is plan.best for outcome in named.values()].index(True)
     named |= {"No intervention": plan.no_intervention, "Full lockdown": plan.full_lockdown}
     rows = [
@@ -50,10 +48,7 @@ def _comparison(plan: Plan) -> Table:
 
 def _brittleness(plan: Plan) -> Table:
     best = plan.best
-    cases: dict[str, Any] = {
-        "As planned": best,
-        **{SHOCKS[name]: shock for name, shock in plan.brittleness.items()},
-    }
+    cases: dict[str, Any] = {"As planned": best, **{SHOCKS[name]: shock for name, shock in plan.brittleness.items()}}
     rows = [
         (
             name,
@@ -74,12 +69,7 @@ def _alternatives(plan: Plan) -> Table | Text:
     def row(name: str, outcome: Outcome) -> tuple[str, ...]:
         shocks = plan._shocks[outcome.policy].values()
         figures = (decimals(outcome.loss), count(outcome.deaths_per_million))
-        return (
-            name,
-            brief(outcome.policy, plan.scenario),
-            *figures,
-            *(decimals(each.loss, 3) for each in shocks),
-        )
+        return (name, brief(outcome.policy, plan.scenario), *figures, *(decimals(each.loss, 3) for each in shocks))
 
     rows = [row("Best", plan.best), *(row(str(rank), each) for rank, each in enumerate(plan.alternatives, 1))]
     columns = (
@@ -99,39 +89,27 @@ def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
 
     def position(outcome: Outcome) -> tuple[float, float]:
         first, second = (outcome.policy.to_dict()[key] for key in loss_map.keys)
-        return (
-            (second, first) if by_dates else (loss_map.y.searchsorted(second), loss_map.x.searchsorted(first))
-        )
+        return (second, first) if by_dates else (loss_map.y.searchsorted(second), loss_map.x.searchsorted(first))
 
     def draw(figure: "Figure") -> None:
         from matplotlib.colors import LogNorm
 
         axes, loss = figure.subplots(), np.ma.masked_invalid(loss_map.loss)
-        across, up = (
-            (loss_map.y, loss_map.x) if by_dates else (np.arange(len(loss_map.y)), np.arange(len(loss_map.x)))
-        )
+        across, up = (loss_map.y, loss_map.x) if by_dates else (np.arange(len(loss_map.y)), np.arange(len(loss_map.x)))
         lowest = max(loss.min(), loss.max() * 1e-4, 1e-12)
         norm = LogNorm(lowest, max(loss.max(), lowest * 1.01), clip=True)
-        mesh = axes.pcolormesh(
-            across, up, loss, cmap="viridis_r", norm=norm, shading="nearest", rasterized=True
-        )
+        mesh = axes.pcolormesh(across, up, loss, cmap="viridis_r", norm=norm, shading="nearest", rasterized=True)
         bar = figure.colorbar(mesh, label="Loss, in years of GDP", pad=0.02)
         bar.set_ticks(
             ticks := np.geomspace(norm.vmin or lowest, norm.vmax or lowest, 6).tolist(),
             labels=[f"{tick:.3g}" for tick in ticks],
         )
         bar.minorticks_off()
-        marks = {"clip_on": False, "zorder": 3, "edgecolors": style.INK}
+        marks: dict[str, Any] = {"clip_on": False, "zorder": 3, "edgecolors": style.INK}
         for rank, each in enumerate(plan.alternatives, 1):
             axes.scatter(*position(each), s=150, c="white", **marks)
             axes.annotate(
-                str(rank),
-                position(each),
-                ha="center",
-                va="center_baseline",
-                size=8,
-                annotation_clip=False,
-                zorder=4,
+                str(rank), position(each), ha="center", va="center_baseline", size=8, annotation_clip=False, zorder=4
             )
         axes.scatter(*position(plan.best), s=330, c=style.RED, marker="*", **marks)
         axes.grid(False)
@@ -140,17 +118,10 @@ def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
             first = up[0]
             axes.set_yscale(
                 "function",
-                functions=(
-                    lambda day: np.sqrt(np.maximum(day - first + 1, 0)),
-                    lambda root: root**2 + first - 1,
-                ),
+                functions=(lambda day: np.sqrt(np.maximum(day - first + 1, 0)), lambda root: root**2 + first - 1),
             )
             axes.set_yticks(
-                [
-                    day
-                    for day in first + np.array([0, 10, 30, 60, 100, 200, 300, 500, 1000, 2000])
-                    if day <= up[-1]
-                ]
+                [day for day in first + np.array([0, 10, 30, 60, 100, 200, 300, 500, 1000, 2000]) if day <= up[-1]]
             )
             axes.set(xlabel="Day of release", ylabel="Day of locking")
             axes.tick_params(axis="x", pad=7)
@@ -165,11 +136,7 @@ def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
     if by_dates and plan.best.policy.to_dict().get("work_days"):
         caption += " Each point is the best over the cycle's start, on a coarser grid than the search's."
     return Chart(
-        "map",
-        "The loss over the two dates" if by_dates else "The loss over the two thresholds",
-        draw,
-        caption,
-        (9, 5),
+        "map", "The loss over the two dates" if by_dates else "The loss over the two thresholds", draw, caption, (9, 5)
     )
 
 

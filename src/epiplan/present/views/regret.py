@@ -45,13 +45,7 @@ def _chart(regret: Regret) -> Chart:
                     axes.plot(times, columns[key] * factor, dashes, color=style.colour(index), lw=1.6)
             heading = style.wrapped(f"Planned for {assumed}", 80 // len(rows))
             column[0].annotate(
-                heading,
-                (0, 1),
-                (0, 24),
-                xycoords="axes fraction",
-                textcoords="offset points",
-                size=11,
-                weight="bold",
+                heading, (0, 1), (0, 24), xycoords="axes fraction", textcoords="offset points", size=11, weight="bold"
             )
             last_day = max(scenario.horizon_days for scenario in regret._scenarios.values())
             style.time_axis(column[-1], regret.cells[0].outcome.scenario, last_day)
@@ -62,12 +56,8 @@ def _chart(regret: Regret) -> Chart:
             grid[0, 0].plot([], [], color=style.colour(index), label=style.label(f"Lived under {name}"))
         style.legend_below(grid[0, 0], 3)
 
-    caption = (
-        "Dashed lines are what the planner expects, and solid lines what happens in the other scenarios. "
-    )
-    return Chart(
-        "paths", "Planned against realized", draw, caption + "Days locked as planned are shaded.", (9, 7.4)
-    )
+    caption = "Dashed lines are what the planner expects, and solid lines what happens in the other scenarios. "
+    return Chart("paths", "Planned against realized", draw, caption + "Days locked as planned are shaded.", (9, 7.4))
 
 
 def view(regret: Regret) -> Document:
@@ -79,8 +69,7 @@ def view(regret: Regret) -> Document:
         else "No plan loses anything under another scenario."
     )
     plans = [
-        (assumed, brief(cells[0].outcome.policy, cells[0].outcome.scenario))
-        for assumed, cells in _rows(regret).items()
+        (assumed, brief(cells[0].outcome.policy, cells[0].outcome.scenario)) for assumed, cells in _rows(regret).items()
     ]
     blocks: list[Text | Table | Chart] = [
         Table("The plans", ("Planned for", "Policy"), plans, text_columns=2),
@@ -100,17 +89,11 @@ def view(regret: Regret) -> Document:
         )
 
         def against_dates(cell: RegretCell) -> str:
-            return decimals(cell.fixed_dates_loss) + (
-                "" if cell.won_back is None else f" ({cell.won_back:.0%})"
-            )
+            return decimals(cell.fixed_dates_loss) + ("" if cell.won_back is None else f" ({cell.won_back:.0%})")
 
         blocks.append(_matrix(regret, "Loss with fixed dates instead", against_dates, note))
     limits = regret._options.limits
-    search = (
-        "Each plan is certified as the best of its family"
-        if regret.certified
-        else "The plans are not certified"
-    )
+    search = "Each plan is certified as the best of its family" if regret.certified else "The plans are not certified"
     search += " on the grid of thresholds" * (regret._options.name == "trigger")
     search += f". Limits: {limits.describe(worst.outcome.scenario)}." if limits != Limits() else "."
     return Document(

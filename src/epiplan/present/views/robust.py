@@ -38,7 +38,9 @@ def _table(plan: RobustPlan) -> Table:
         lines["Chance of keeping the limits"] = lambda each: f"{each.within_limits:.0%}"
     rows = [(name, *map(write, spreads.values())) for name, write in lines.items()]
     nominal = brief(plan.nominal.policy, plan.nominal.scenario)
-    note = f"The nominal plan ({nominal}) is the best for {plan.nominal.scenario.name} alone. Losses are in years of GDP."
+    note = (
+        f"The nominal plan ({nominal}) is the best for {plan.nominal.scenario.name} alone. Losses are in years of GDP."
+    )
     best_row = ["expected", "cvar", "worst", "regret"].index(plan.criterion)
     return Table(f"Over the {plan.scenarios} scenarios", ("", *spreads), rows, note, best_rows=[best_row])
 
@@ -74,9 +76,7 @@ def view(plan: RobustPlan) -> Document:
     )
     search = f"{plan.guarantee} That holds for this set of scenarios only. The search took {plan.search_seconds:.1f} s."
     search += f" Limits, in every scenario: {limits.describe(scenario)}." * (limits != Limits())
-    varied = [Table("What was drawn", ("Key", "From"), list(plan._varied.items()), text_columns=2)] * bool(
-        plan._varied
-    )
+    varied = [Table("What was drawn", ("Key", "From"), list(plan._varied.items()), text_columns=2)] * bool(plan._varied)
     return Document(
         title=f"The plan with the least {criterion}, for {scenario.name} and its doubts",
         headline=f"{plan.best.policy.describe(scenario)}.",

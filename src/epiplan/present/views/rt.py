@@ -83,9 +83,7 @@ def _draw(estimate: RtEstimate, figure: "Figure") -> None:
                 dates, flagged, step="mid", transform=transform, color=shade, alpha=0.3, lw=0, label=name
             )
     for column, line, name in (("fvj", RED, "FVJ inversion"), ("renewal", BLUE, "Renewal equation")):
-        rates.fill_between(
-            dates, table[f"{column}_low"], table[f"{column}_high"], color=line, alpha=0.18, lw=0
-        )
+        rates.fill_between(dates, table[f"{column}_low"], table[f"{column}_high"], color=line, alpha=0.18, lw=0)
         rates.plot(dates, table[column], color=line, label=name)
     rates.plot(dates, table["effective"], "--", color=BLUE, lw=1, label="Effective R")
     rates.axhline(1, color=INK, lw=0.8)

@@ -42,9 +42,7 @@ def brief(policy: Policy, scenario: Scenario) -> str:
             return f"lock {when(lock)}, release {when(release)}"
         case Targeted(groups):
             spans = (
-                f"{name} {when(each.lock)} to {when(each.release)}"
-                for name, each in groups.items()
-                if each.release
+                f"{name} {when(each.lock)} to {when(each.release)}" for name, each in groups.items() if each.release
             )
             return "; ".join(spans) or "no lockdown"
         case Trigger():
@@ -92,15 +90,7 @@ def group_tables(outcome: Outcome) -> list[Table]:
     ]
     if not rows:
         return []
-    columns = (
-        "Group",
-        "Output loss",
-        "Life loss",
-        "Deaths /million",
-        "Deaths",
-        "Never infected",
-        "Locked days",
-    )
+    columns = ("Group", "Output loss", "Life loss", "Deaths /million", "Deaths", "Never infected", "Locked days")
     note = "Deaths per million and the never infected are of the group's own people."
     if (level := outcome.herd_immunity) is not None:
         note += (
@@ -143,11 +133,7 @@ def paths_chart(outcome: Outcome) -> Chart:
             axes.plot(style.times(scenario, columns["day"]), columns[key] * factor, color=style.colour(index))
             if scenario.vaccine.day is not None:
                 axes.axvline(
-                    style.times(scenario, scenario.vaccine.day),
-                    color=style.MUTED,
-                    ls="--",
-                    lw=1,
-                    label="Vaccine",
+                    style.times(scenario, scenario.vaccine.day), color=style.MUTED, ls="--", lw=1, label="Vaccine"
                 )
             finish_panel(axes, key, title)
         style.time_axis(rows[-1], scenario, scenario.horizon_days)

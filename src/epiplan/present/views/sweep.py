@@ -40,9 +40,7 @@ class _Grid:
         own = sweep.scenario.to_dict()
         centre = {}
         for key in sweep._grid:
-            value = reduce(
-                lambda part, name: part.get(name) if isinstance(part, dict) else None, key.split("."), own
-            )
+            value = reduce(lambda part, name: part.get(name) if isinstance(part, dict) else None, key.split("."), own)
             values = [row.set[key] for row in self.rows]
             if _is_numeric([value, *values]):
                 centre[key] = min(values, key=lambda each: abs(each - value))
@@ -62,11 +60,7 @@ class _Grid:
                 rival = best.setdefault(repr(row.set[key]), row)
                 best[repr(row.set[key])] = min(rival, row, key=lambda each: _best(each)["loss"])
         rows = list(best.values())
-        return (
-            sorted(rows, key=lambda row: row.set[key])
-            if _is_numeric([row.set[key] for row in rows])
-            else rows
-        )
+        return sorted(rows, key=lambda row: row.set[key]) if _is_numeric([row.set[key] for row in rows]) else rows
 
     def jumps(self, key: str, work_days: int | None = None) -> list[tuple[SweepRow, SweepRow]]:
         line = self.line(key, work_days)
@@ -100,11 +94,7 @@ def _draw_line(axes: "Axes", grid: _Grid, key: str, figure_key: str) -> None:
 
 
 def _strategy_chart(grid: _Grid, keys: list[str]) -> Chart:
-    titles = {
-        "loss": "Loss, in years of GDP",
-        "deaths_per_million": "Deaths per million",
-        "locked_days": "Locked days",
-    }
+    titles = {"loss": "Loss, in years of GDP", "deaths_per_million": "Deaths per million", "locked_days": "Locked days"}
 
     def draw(figure: "Figure") -> None:
         panels = figure.subplots(len(titles), len(keys), sharex="col", sharey="row", squeeze=False)
@@ -115,13 +105,7 @@ def _strategy_chart(grid: _Grid, keys: list[str]) -> Chart:
             row[0].set_title(title)
             row[0].set_ylim(
                 0,
-                max(
-                    _best(each)[figure_key]
-                    for key in keys
-                    for k in grid.work_days
-                    for each in grid.line(key, k)
-                )
-                * 1.1
+                max(_best(each)[figure_key] for key in keys for k in grid.work_days for each in grid.line(key, k)) * 1.1
                 or 1,
             )
         for strategy in dict.fromkeys(row.strategy or "" for row in grid.rows):
@@ -148,9 +132,7 @@ def _tornado_chart(grid: _Grid, keys: list[str]) -> Chart:
             for row, colour, side in zip(ends[key], (style.BLUE, style.RED), (-1, 1), strict=True):
                 axes.barh(place, loss(row) - centre, 0.55, left=centre, color=colour)
                 words = {"textcoords": "offset points", "ha": "left" if side > 0 else "right", "va": "center"}
-                axes.annotate(
-                    style.shorten(str(row.set[key]), 14), (loss(row), place), (4 * side, 0), **words
-                )
+                axes.annotate(style.shorten(str(row.set[key]), 14), (loss(row), place), (4 * side, 0), **words)
         axes.axvline(centre, color=style.INK, lw=1)
         axes.set_yticks(range(len(order)), [style.shorten(key, 36) for key in order])
         axes.use_sticky_edges = False
@@ -158,9 +140,7 @@ def _tornado_chart(grid: _Grid, keys: list[str]) -> Chart:
         axes.grid(False)
         axes.set_xlabel("Loss of the best plan, in years of GDP")
 
-    caption = (
-        "Each bar spans the best loss as one key varies, and is marked with that key's value at each end."
-    )
+    caption = "Each bar spans the best loss as one key varies, and is marked with that key's value at each end."
     return Chart("tornado", "Which values matter most", draw, caption, (9, 1.2 + 0.5 * len(keys)))
 
 
@@ -199,11 +179,7 @@ def _table(sweep: Sweep) -> Table:
     note += f" These are the first {_MOST_ROWS} rows; the CSV has all." * (len(sweep.rows) > _MOST_ROWS)
     note += f" {sweep.reused} cells were reused from an earlier sweep." * bool(sweep.reused)
     return Table(
-        "The best plan in each cell",
-        columns,
-        [cells(row) for row in sweep.rows[:_MOST_ROWS]],
-        note,
-        len(given),
+        "The best plan in each cell", columns, [cells(row) for row in sweep.rows[:_MOST_ROWS]], note, len(given)
     )
 
 

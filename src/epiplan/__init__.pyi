@@ -1,0 +1,43 @@
+"""The one list of public names."""
+
+from . import theory as theory
+from .data import DeathSeries as DeathSeries, read_deaths as read_deaths
+from .errors import (
+    AmbiguousInputError as AmbiguousInputError,
+    EpiplanError as EpiplanError,
+    InfeasibleError as InfeasibleError,
+    InputError as InputError,
+    SolverError as SolverError,
+)
+from .inference.comparison import FitComparison as FitComparison, compare_fits as compare_fits
+from .inference.example import example_deaths as example_deaths
+from .inference.fitting import fit as fit
+from .inference.growth import Growth as Growth, estimate_growth as estimate_growth
+from .inference.result import Fit as Fit
+from .inference.rt import RtEstimate as RtEstimate, estimate_rt as estimate_rt
+from .planning.best import Plan as Plan, plan as plan
+from .planning.ensemble import Ensemble as Ensemble, simulate_runs as simulate_runs
+from .planning.families import IntensityGrid as IntensityGrid, Limits as Limits, TriggerGrid as TriggerGrid
+from .planning.frontiers import Frontier as Frontier, frontier as frontier
+from .planning.outcome import Outcome as Outcome, simulate as simulate
+from .planning.regrets import Regret as Regret, regret as regret
+from .planning.robustness import RobustPlan as RobustPlan, robust as robust
+from .planning.sweeps import Sweep as Sweep, sweep as sweep
+from .policy import (
+    Calendar as Calendar,
+    Cycle as Cycle,
+    Feedback as Feedback,
+    Intensity as Intensity,
+    Lockdown as Lockdown,
+    Observation as Observation,
+    Policy as Policy,
+    Targeted as Targeted,
+    Trigger as Trigger,
+)
+from .present.figures import plot as plot
+from .present.report import write_report as write_report
+from .scenario import Scenario as Scenario, load_scenario as load_scenario, presets as presets
+from .scenario.custom import Infection as Infection, Model as Model, Stage as Stage
+from .scenario.write import save_scenario as save_scenario
+
+__version__: str
