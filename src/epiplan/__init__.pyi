@@ -16,6 +16,8 @@ from .inference.growth import Growth as Growth, estimate_growth as estimate_grow
 from .inference.result import Fit as Fit
 from .inference.rt import RtEstimate as RtEstimate, estimate_rt as estimate_rt
 from .planning.best import Plan as Plan, plan as plan
+from .planning.comparison import Comparison as Comparison, compare as compare
+from .planning.explanation import Explanation as Explanation, explain as explain
 from .planning.ensemble import Ensemble as Ensemble, simulate_runs as simulate_runs
 from .planning.families import IntensityGrid as IntensityGrid, Limits as Limits, TriggerGrid as TriggerGrid
 from .planning.frontiers import Frontier as Frontier, frontier as frontier

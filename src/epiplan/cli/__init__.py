@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import epiplan
-from epiplan.cli import estimates, planning, scenarios
+from epiplan.cli import estimates, models, planning, scenarios, web
 from epiplan.cli.groups import with_flag_groups
 from epiplan.errors import EpiplanError, InputError
 
@@ -22,8 +22,9 @@ app = typer.Typer(
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Plans": (planning.plan, planning.simulate, planning.frontier),
     "Plans when the model may be wrong": (planning.regret, planning.robust, planning.sweep),
-    "Scenarios": (scenarios.init,),
+    "Scenarios": (scenarios.init, models.explain, models.compare, models.reproduce),
     "Estimates from deaths": (estimates.data, estimates.growth, estimates.fit, estimates.rt),
+    "In a browser": (web.app,),
 }
 for panel, commands in _COMMANDS.items():
     for command in commands:

@@ -23,6 +23,7 @@ _MODULES = {
     "RobustPlan": "robust",
     "RtEstimate": "rt",
     "Sweep": "sweep",
+    **dict.fromkeys(("CycleTable", "LogisticPath", "PhasePath", "RenewalPath", "SIRPath"), "closed_forms"),
 }
 
 
