@@ -1,0 +1,94 @@
+"""A set of fields that the browser sends as one input, with each error shown beside its field."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from shiny import Session, reactive, render, ui
+
+from epiplan.app.fields import Field
+from epiplan.errors import InputError
+
+Built = TypeVar("Built")
+
+
+class FieldError(InputError):
+    """What is wrong with some fields, by their names."""
+
+    def __init__(self, messages: Mapping[str, str]) -> None:
+        super().__init__(*messages.values())
+        self.messages = dict(messages)
+
+
+class _Shown(NamedTuple):
+    stamp: int  # tells what was typed into these fields from what is still on its way from earlier ones
+    fields: Sequence[Field]
+    texts: Mapping[str, str]
+
+
+def read_fields(fields: Sequence[Field], texts: Mapping[str, str]) -> dict[str, Any]:
+    """The value of each field that is on show."""
+    values, messages = {}, {}
+    for field in fields:
+        if field.only_if is None or texts[field.only_if[0]] in field.only_if[1]:
+            try:
+                values[field.name] = field.read(texts[field.name])
+            except InputError as error:
+                messages[field.name] = str(error)
+    if messages:
+        raise FieldError(messages)
+    return values
+
+
+class Form(Generic[Built]):
+    """Fills `ui.output_ui(name)`. `build` makes something of the values, or raises `FieldError`."""
+
+    def __init__(self, session: Session, name: str, build: Callable[[dict[str, Any]], Built]) -> None:
+        self._session, self._id = session, f"{name}_form"
+        self._shown = reactive.Value(_Shown(0, (), {}))
+        self._built = reactive.calc(lambda: build(read_fields(self._shown().fields, self._texts())))
+
+        @session.output(id=name, suspend_when_hidden=False)
+        @render.ui
+        def fields() -> ui.Tag:
+            return self._tag()
+
+        @reactive.effect
+        async def show_errors() -> None:
+            messages = {}
+            try:
+                self._built()
+            except InputError as error:
+                messages = error.messages if isinstance(error, FieldError) else {}
+            await session.send_custom_message("errors", {"form": self._id, "messages": messages})
+
+    def value(self) -> Built:
+        """What the fields stand for. The error of a wrong one names it, as it may be out of sight."""
+        try:
+            return self._built()
+        except FieldError as error:
+            name, message = next(iter(error.messages.items()))
+            label = next(field.label for field in self._shown().fields if field.name == name)
+            raise InputError(f"Check “{label}”. {message}") from None
+
+    def show(self, fields: Sequence[Field], *, keep: bool = False, values: Mapping[str, Any] | None = None) -> None:
+        """Replace the fields. With `keep`, one that is still the same keeps what was entered."""
+        with reactive.isolate():
+            earlier, entered = self._shown(), self._texts()
+        texts = {field.name: field.text(field.value) for field in fields}
+        texts |= {field.name: entered[field.name] for field in fields if keep and field in earlier.fields}
+        texts |= {field.name: field.text(values[field.name]) for field in fields if values and field.name in values}
+        self._shown.set(_Shown(earlier.stamp + 1, fields, texts))
+
+    def _texts(self) -> Mapping[str, str]:
+        shown, sent = self._shown(), self._session.input[self._id]
+        if not sent.is_set() or sent()["stamp"] != shown.stamp:
+            return shown.texts
+        return {name: str(sent()["texts"].get(name, text)) for name, text in shown.texts.items()}
+
+    def _tag(self) -> ui.Tag:
+        shown, parts = self._shown(), []
+        for index, (title, fields) in enumerate(groupby(shown.fields, lambda field: field.section)):
+            tags = ui.div([field.tag(self._id, shown.texts[field.name]) for field in fields], class_="fields")
+            parts.append(ui.tags.details(ui.tags.summary(title), tags, open=index == 0) if title else tags)
+        return ui.div(parts, id=self._id, class_="form", data_stamp=shown.stamp)

@@ -1,0 +1,60 @@
+"""Listening on a port, and turning away what the app should never see."""
+
+import errno
+import os
+import socket
+from urllib.parse import urlsplit
+
+import uvicorn
+from starlette.datastructures import Headers
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
+
+from epiplan.app.page import shiny_app
+from epiplan.app.uploads import MAX_UPLOAD_BYTES, too_large
+from epiplan.errors import InputError
+
+_MAX_MESSAGE_BYTES = 1_000_000
+
+
+def _refusal(scope: Scope) -> ASGIApp | None:
+    headers = Headers(scope=scope)
+    if scope["type"] == "websocket":
+        # Browsers let any site open a socket to this machine, and only say which site it is.
+        foreign = "origin" in headers and urlsplit(headers["origin"]).netloc != headers.get("host")
+        return WebSocketClose(1008) if foreign else None
+    # Shiny writes an upload to disk as it comes, with no limit. The server reads no more than the stated length.
+    if "transfer-encoding" in headers:
+        return PlainTextResponse("An upload must state its length.", 411)
+    if int(headers.get("content-length", 0)) > MAX_UPLOAD_BYTES:
+        return PlainTextResponse(too_large(MAX_UPLOAD_BYTES), 413)
+    return None
+
+
+def _guarded(app: ASGIApp) -> ASGIApp:
+    async def guard(scope: Scope, receive: Receive, send: Send) -> None:
+        refusal = None if scope["type"] == "lifespan" else _refusal(scope)
+        await (refusal or app)(scope, receive, send)
+
+    return guard
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use, perhaps by an earlier epiplan app. Give another --port, or 0 for any free one."
+            ) from None
+        reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "no such address"
+        raise InputError(f"Cannot listen on '{host}', port {port}: {reason}. Check --host and --port.") from None
+
+
+def serve(listener: socket.socket) -> None:
+    """Until Ctrl-C."""
+    config = uvicorn.Config(
+        _guarded(shiny_app()), log_level="warning", ws_max_size=_MAX_MESSAGE_BYTES, timeout_graceful_shutdown=3
+    )
+    uvicorn.Server(config).run([listener])

@@ -1,0 +1,78 @@
+"""Fitting the model to the deaths that were read, and planning from the fit."""
+
+from functools import partial
+
+from shiny import Session, reactive, render, ui
+
+from epiplan.app.answers import answer_layout, serve_answer
+from epiplan.app.fields import Field
+from epiplan.app.forms import FieldError, Form
+from epiplan.app.questions import FLAG_LABELS, Question, flags
+from epiplan.app.sidebar import Entry, Sidebar
+from epiplan.app.tabs import deaths
+from epiplan.errors import InputError
+from epiplan.inference.fitting import MAX_PHASES, fit
+from epiplan.scenario import Scenario
+
+_METHODS = {"least-squares": "Least squares (quick)", "bayes": "Bayesian (slower)"}
+_FIELDS = (
+    Field("population", FLAG_LABELS["--population"], unit="people in the region", kind="whole", bounds=(1, 10**11)),
+    Field("phases", FLAG_LABELS["--phases"], 3, "stretches of constant R", "whole", bounds=(1, MAX_PHASES)),
+    Field("method", FLAG_LABELS["--method"], "least-squares", kind="choice", choices=_METHODS),
+    Field("start", FLAG_LABELS["--from"], kind="date", blank="all"),
+    Field("until", FLAG_LABELS["--until"], kind="date", blank="all"),
+)
+
+
+def layout() -> ui.TagList:
+    use = ui.input_action_button("use_fit", "Plan from this fit", class_="btn-outline-primary")
+    files = {"fitted": "Fitted scenario", "scenario": "Assumed scenario"}
+    return ui.TagList(
+        ui.div(deaths.layout(), class_="deaths"),
+        ui.div(
+            ui.div(ui.h2("2. Fit the model"), ui.output_ui("fitting"), ui.output_text("assumed"), class_="box"),
+            answer_layout("fit", "Fit", files, use),
+            class_="fitting",
+        ),
+    )
+
+
+def serve(session: Session, sidebar: Sidebar) -> None:
+    read = deaths.serve(session)
+
+    def checked(values: dict) -> dict:
+        if values["start"] and values["until"] and values["until"] <= values["start"]:
+            raise FieldError({"until": "It must come after the first date."})
+        if (answer := read.fresh()) and values["population"] <= (total := answer.result.total):
+            raise FieldError({"population": f"The file has {total:,.0f} deaths. Give people, not thousands of them."})
+        return values
+
+    form = Form(session, "fitting", checked)
+    form.show(_FIELDS)
+
+    def base() -> Scenario:
+        """A fitted scenario is fitted again from what it assumed, not from its own estimates."""
+        return sidebar.chosen().fitted_from or sidebar.scenario()
+
+    def ask() -> Question:
+        if not (answer := read.fresh()):
+            raise InputError("Read a file of deaths first.")
+        options = form.value()
+        words = flags(**{"from" if key == "start" else key: value for key, value in options.items()})
+        command = ("fit", *answer.question.command[1:], "--base", base(), *words)
+        return Question(command, partial(fit, answer.result, base=base(), **options))
+
+    panel = serve_answer("fit", ask)
+
+    @render.text
+    def assumed() -> str:
+        name = (sidebar.chosen().fitted_from or sidebar.chosen().scenario).name
+        return f"The fit finds R and when it changed. The disease, hospitals and economy are assumed, from “{name}”."
+
+    @reactive.effect
+    @reactive.event(session.input.use_fit)
+    def use_fit() -> None:
+        if answer := panel.fresh():
+            fitted, assumed = answer.result.scenario, answer.question.scenarios[0]
+            sidebar.choose(sidebar.add(Entry(f"Fit: {fitted.name}", fitted, assumed)))
+            ui.update_navset("tab", "plan")

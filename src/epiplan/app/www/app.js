@@ -1,0 +1,101 @@
+// Forms (see forms.py) as Shiny inputs. A box holds the value; its slider only writes into it.
+"use strict";
+
+const DAY_MS = 86400000;
+const SLIDER_PAUSE_MS = 80;
+const lastDays = {}; // by form: where its sliders end
+
+const boxOf = (field) => field.querySelector("[name]");
+
+function refresh(form) {
+  for (const field of form.querySelectorAll(".field")) {
+    const { initial, start, onlyIf, onlyFor } = field.dataset;
+    const text = boxOf(field).value;
+    const slider = field.querySelector("[type=range]");
+    field.classList.toggle("changed", text !== initial);
+    if (onlyIf) field.hidden = !onlyFor.split(" ").includes(form.querySelector(`[name=${onlyIf}]`).value);
+    if (!slider) continue;
+    if (form.id in lastDays) slider.max = lastDays[form.id];
+    const position = start ? (Date.parse(text) - Date.parse(start)) / DAY_MS : parseFloat(text);
+    if (Number.isFinite(position)) slider.value = position;
+  }
+}
+
+function writeFromSlider(slider) {
+  const field = slider.closest(".field");
+  const { start } = field.dataset;
+  const date = start && new Date(Date.parse(start) + slider.value * DAY_MS).toISOString().slice(0, 10);
+  boxOf(field).value = date || slider.value;
+}
+
+class FormBinding extends Shiny.InputBinding {
+  find(scope) {
+    return $(scope).find(".form");
+  }
+  initialize(form) {
+    refresh(form);
+  }
+  getValue(form) {
+    const texts = Object.fromEntries([...form.querySelectorAll("[name]")].map((box) => [box.name, box.value]));
+    return { stamp: Number(form.dataset.stamp), texts };
+  }
+  getRatePolicy() {
+    return { policy: "debounce", delay: 400 }; // a half-typed number is not yet an error
+  }
+  subscribe(form, send) {
+    let pause = null;
+    form.addEventListener("change", () => send(false));
+    form.addEventListener("input", ({ target }) => {
+      if (target.type === "range") {
+        writeFromSlider(target);
+        pause ??= setTimeout(() => {
+          pause = null;
+          send(false);
+        }, SLIDER_PAUSE_MS);
+      } else {
+        send(true);
+      }
+      refresh(form);
+    });
+  }
+}
+Shiny.inputBindings.register(new FormBinding(), "epiplan.form");
+
+Shiny.addCustomMessageHandler("errors", ({ form, messages }) => {
+  for (const field of document.querySelectorAll(`#${form} .field`)) {
+    const box = boxOf(field);
+    const message = messages[box.name] ?? "";
+    field.querySelector(".error").textContent = message;
+    box.setAttribute("aria-invalid", Boolean(message));
+    if (message) field.closest("details")?.setAttribute("open", "");
+  }
+});
+
+Shiny.addCustomMessageHandler("last_day", ({ form, day }) => {
+  lastDays[form] = day;
+  document.querySelectorAll(`#${form}`).forEach(refresh);
+});
+
+// In the capture phase, so that Shiny never starts to send a file that the server would refuse.
+document.addEventListener(
+  "change",
+  (event) => {
+    const upload = event.target.closest(".upload");
+    if (!upload) return;
+    const tooLarge = [...event.target.files].some((file) => file.size > Number(upload.dataset.limit));
+    upload.querySelector(".size-error").textContent = tooLarge ? upload.dataset.tooLarge : "";
+    if (tooLarge) {
+      event.stopPropagation();
+      event.target.value = "";
+    }
+  },
+  true,
+);
+
+// The figure that follows the controls is drawn to fit.
+const main = document.querySelector("main");
+const sendWidth = () => Shiny.setInputValue("width", main.clientWidth);
+$(document).on("shiny:connected", () => {
+  sendWidth();
+  new ResizeObserver(sendWidth).observe(main);
+});
