@@ -36,7 +36,8 @@ class ScipyEpidemic(Epidemic):
 
     def _solve(self, parameters):
         _, rates, switches = split(parameters)
-        (day,), (seed,) = self._seeds(parameters[None])
+        (day,), (added,) = self.arrivals(parameters[None])
+        seed = added[self.system.compartments["I1"]]
         state, days, dead = [1 - seed, seed, 0, 0, 0, 0, 0], np.arange(self.window.days + 1), 0
         for rate, end in zip(rates, [*switches, days[-1]], strict=True):
             path = solve_ivp(slopes, (day, end), state, args=(rate,), rtol=1e-6, atol=1e-12, dense_output=True)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import epiplan
-from epiplan.cli import estimates
+from epiplan.cli.death_files import ReadingFlags
 
 SHORT = "deaths.csv --population 5000000 --until 2020-05-15"
 
@@ -16,10 +16,8 @@ def _deaths_file(tmp_path):
     shutil.copy(epiplan.example_deaths(), tmp_path / "deaths.csv")
 
 
-@pytest.mark.parametrize("command", [estimates.data, estimates.fit, estimates.growth, estimates.rt])
-def test_every_reading_option_is_a_flag(command):
-    keywords = set(inspect.signature(epiplan.read_deaths).parameters) - {"source"}
-    assert keywords <= set(inspect.signature(command).parameters)
+def test_every_reading_option_is_a_flag():
+    assert set(inspect.signature(epiplan.read_deaths).parameters) == {"source", *vars(ReadingFlags())}
 
 
 def test_data_gives_the_figures_and_says_what_it_read(run):

@@ -48,6 +48,22 @@ def test_a_window_in_mid_epidemic_counts_those_already_immune(simulated):
     assert fit.seeding_date is None
 
 
+@pytest.mark.parametrize(("base", "opens"), [("us-2020-sir7", 65), ("us-2020", 55), ("us-2020-cyclic", 80)])
+def test_a_window_that_opens_on_a_decline_invents_no_past(simulated, base, opens):
+    deaths = simulated({0: 2.5, 35: 0.7, 110: 1.5}, 210, base)
+    options = {"kind": "daily", "population": 8_000_000, "base": base}
+    fit = epiplan.fit(deaths[:180], start=deaths.index[opens].date(), phases=2, **options)
+    assert rates(fit) == pytest.approx([0.7, 1.5], rel=0.01)
+    assert fit.infected_share == pytest.approx(epiplan.fit(deaths[:180], **options).infected_share, rel=0.01)
+    ahead = epiplan.simulate(fit.scenario).to_frame()["daily_deaths"][:31] * 8e6
+    assert ahead.to_numpy() == pytest.approx(deaths[179:].to_numpy(), rel=0.01)
+
+
+def test_a_series_that_opens_in_mid_epidemic_warns_of_its_unknown_past(simulated):
+    fit = epiplan.fit(simulated(THREE, 85)[55:], kind="daily", phases=1, **SIR7)
+    assert warned(fit, "tells of no earlier deaths")
+
+
 def test_a_series_that_ends_in_lockdown_leaves_the_open_r_assumed(simulated):
     fit = epiplan.fit(simulated(THREE, 80), kind="daily", phases=2, **SIR7)
     assert fit.scenario.reproduction.open == 1.5

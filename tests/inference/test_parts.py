@@ -121,12 +121,12 @@ def test_fvj_inverts_its_own_difference_equations_exactly():
 @pytest.mark.parametrize(
     ("rates", "expected"),
     [
-        ([2.5], {}),
-        ([2.5, 1.4, 0.7], {"lockdown": 2}),
-        ([0.8, 1.3], {"open": 1}),
-        ([2.5, 0.7, 1.3], {"lockdown": 1, "open": 2}),
-        ([2.5, 0.7, 1.6, 0.6, 1.2, 0.9], {"lockdown": 3, "open": 4}),
+        ([2.5], {"initial": 0}),
+        ([2.5, 1.4, 0.7], {"initial": 0, "lockdown": 2}),
+        ([0.8, 1.3], {"lockdown": 0, "open": 1}),
+        ([2.5, 0.7, 1.3], {"initial": 0, "lockdown": 1, "open": 2}),
+        ([2.5, 0.7, 1.6, 0.6, 1.2, 0.9], {"initial": 0, "lockdown": 3, "open": 4}),
     ],
 )
 def test_phases_become_the_scenarios_values_by_the_stated_rule(rates, expected):
-    assert roles(np.array(rates)) == {"initial": 0, **expected}
+    assert roles(np.array(rates)) == expected

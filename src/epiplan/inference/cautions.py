@@ -42,6 +42,11 @@ def about_curve(epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
         )
     overflow = state[Row.OVERFLOW_DEATHS, 0] / state[system.dead].sum()
     yield from about_fatality(course, 1 - state[list(system.susceptible)].sum(), overflow)
+    if epidemic.immune_share and not window.deaths_before:
+        yield (
+            "The series opens in mid-epidemic and tells of no earlier deaths, so only "
+            f"{epidemic.immune_share:.1%} of people are taken to be immune by then. If more were, R is higher."
+        )
     if warning := missed_end(window, daily[:, 0]):
         yield warning
 
@@ -102,7 +107,7 @@ def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[s
                 f"assumed {getattr(given, role):g}."
             )
     if given.lockdown >= given.open:
-        yield ("reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both.")
+        yield "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both."
     elif "reproduction.open" in fitted_keys and given.open < 1:
         yield (
             f"reproduction.open is {given.open:.2f}, so a plan will see the epidemic fade with no lockdown. "
@@ -123,8 +128,8 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
             "The residuals run above and below the curve for longer than chance allows, so the intervals "
             f"were widened about {dependence**0.5:.1f} times."
         )
-    if epidemic.immune_share > 0.001:
-        yield (f"Deaths before the window imply that {epidemic.immune_share:.1%} of people were already immune.")
+    if epidemic.immune_share and epidemic.window.deaths_before:
+        yield f"Deaths before the window imply that {epidemic.immune_share:.1%} of people were already immune."
     if base.start_date:
         yield (
             f"Day 0 is now {last_date}. The base's vaccine and changes keep their dates, and its horizon its length."
@@ -139,4 +144,4 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
     if base.transmission.elimination:
         yield "Elimination was off during the fit."
     if base.reproduction.lockdown_acts_by != "reproduction":
-        yield (f"Lockdowns act by {base.reproduction.lockdown_acts_by}, so a plan will not use reproduction.lockdown.")
+        yield f"Lockdowns act by {base.reproduction.lockdown_acts_by}, so a plan will not use reproduction.lockdown."

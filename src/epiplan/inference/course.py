@@ -46,7 +46,7 @@ class Course:
     system: FlowSystem
     fatality_rate: float  # while hospitals cope
     delay: np.ndarray  # [days]: the share of one day's fatal infections that end so many days later
-    ending: np.ndarray  # [row]: where the infected are in the end
+    path: np.ndarray  # [day, row]: where the infected are so many days later
 
     @property
     def delay_days(self) -> float:
@@ -54,7 +54,7 @@ class Course:
 
     @property
     def immunity_wanes(self) -> bool:
-        return bool(self.ending[list(self.system.susceptible)].sum() > 0.01)
+        return bool(self.path[-1, self.system.susceptible].sum() > 0.01)
 
     def without_overflow(self, daily: np.ndarray) -> np.ndarray:
         """The daily deaths that there would have been with care for everyone."""
@@ -107,7 +107,5 @@ def course_of(scenario: Scenario) -> Course:
         raise InputError(f"Nobody dies in '{scenario.name}', so deaths tell nothing. Raise its fatality rate.")
     died = np.r_[0, dead[: np.searchsorted(dead, dead[-1] * (1 - _TAIL)) + 2]]
     delay = np.maximum(died[2:] - died[:-2], 0)  # infections are spread over their day
-    ending = np.zeros_like(start)
-    rows = list(system.compartments.values())
-    ending[rows] = path[-1, rows]
-    return Course(system, float(dead[-1]), delay / delay.sum(), ending)
+    path *= np.isin(range(len(start)), list(system.compartments.values()))
+    return Course(system, float(dead[-1]), delay / delay.sum(), path)

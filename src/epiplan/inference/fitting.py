@@ -1,6 +1,5 @@
 """Fitting a scenario's model to deaths."""
 
-import datetime as dt
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,6 +19,7 @@ from epiplan.inference.least_squares import DRAWS, Estimate, bootstrap, smoothed
 from epiplan.inference.noise import TAILS
 from epiplan.inference.result import Fit, Phase
 from epiplan.inference.search import best_fit, rough_fits
+from epiplan.inference.underway import Underway, is_underway
 from epiplan.inference.window import DateLike, Window, window_of
 from epiplan.scenario import Scenario, ScenarioLike
 
@@ -74,7 +74,7 @@ def fit(
         base_name=scenario.name,
         first_date=window.dates[0].date(),
         last_date=window.dates[-1].date(),
-        seeding_date=_seeding_date(epidemic, estimate.parameters),
+        seeding_date=epidemic.seeding_date(estimate.parameters),
         phases=found,
         fitted_keys=keys,
         notes=tuple(cautions.notes(scenario, epidemic, estimate)),
@@ -106,16 +106,7 @@ def _epidemic(base: Scenario, window: Window, phases: int) -> Epidemic:
     share = course.share_behind(window.series, window.dates[-1] + pd.Timedelta(days=1))
     if share >= 1 and not course.immunity_wanes:
         raise InputError(course.too_many_deaths(share))
-    return Epidemic(course, window)
-
-
-def _seeding_date(epidemic: Epidemic, parameters: np.ndarray) -> dt.date | None:
-    _, rates, switches = split(parameters)
-    if rates[0] <= 1 or epidemic.immune_share > 0.001:
-        return None
-    day = epidemic.seeding_days(parameters[None])[0]
-    first_phase_ends = switches[0] if len(switches) else epidemic.window.days
-    return epidemic.window.date_of(day) if -2 * epidemic.lead_days < day < first_phase_ends else None
+    return (Underway if is_underway(window) else Epidemic)(course, window)
 
 
 def _phases(epidemic: Epidemic, estimate: Estimate) -> Iterator[Phase]:
@@ -124,9 +115,9 @@ def _phases(epidemic: Epidemic, estimate: Estimate) -> Iterator[Phase]:
     _, rate_edges, switch_edges = split(np.quantile(estimate.draws, TAILS, axis=0))
     # An estimate on a bound can lie outside its own draws.
     lows, highs = np.minimum(rate_edges[0], rates), np.maximum(rate_edges[1], rates)
-    opening = _seeding_date(epidemic, estimate.parameters) or date_of(-epidemic.lead_days)
-    dates: list[tuple[Any, Any, Any]] = [(opening, None, None)]
-    dates += [(date_of(day), *map(date_of, edges)) for day, edges in zip(switches, switch_edges.T, strict=True)]
+    opening = epidemic.seeding_date(estimate.parameters) or date_of(-epidemic.lead_days)
+    dates: list[tuple[Any, ...]] = [(opening, None, None)]
+    dates += [tuple(map(date_of, days)) for days in zip(switches, *switch_edges, strict=True)]
     for (date, earliest, latest), rate, low, high in zip(dates, rates, lows, highs, strict=True):
         yield Phase(date, float(rate), float(low), float(high), earliest, latest)
 
@@ -136,10 +127,11 @@ def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
     daily = epidemic.run(np.vstack([estimate.parameters, estimate.draws[:1000]]), window.days + FORECAST_DAYS)[0]
     ahead = daily[window.days :].sum(axis=0)
     state = epidemic.run(estimate.parameters[None], window.days - 1)[1]
+    misfit = smoothed_misfit(window)
     scatter = {"weekday_factors": noise.weekday.tolist(), "excess": noise.excess, "spread": noise.spread}
     return {
         "correlation": float(window.correlation(daily[:, :1])[0]),
-        "rms_error": float(np.sqrt(np.mean((daily[window.smoothed_days, 0] - window.smoothed) ** 2))),
+        "rms_error": float(np.sqrt(np.mean((misfit.view(daily[: window.days, 0]) - misfit.target) ** 2))),
         "misses_end": cautions.missed_end(window, daily[: window.days, 0]) != "",
         "fatality_rate": epidemic.course.fatality_rate,
         "infected_share": float(1 - state[list(system.susceptible)].sum()),

@@ -10,18 +10,18 @@ from epiplan.inference.epidemic import Epidemic, split
 from epiplan.scenario import Scenario
 
 RULE = (
-    "The first phase gives reproduction.initial. The lowest R that a fall reached gives "
-    "reproduction.lockdown. The R that the latest rise reached gives reproduction.open."
+    "The first phase gives reproduction.initial, unless its R is under 1, which counts as a fall. The lowest R "
+    "that a fall reached gives reproduction.lockdown. The R that the latest rise reached gives reproduction.open."
 )
 
 
 def roles(rates: np.ndarray) -> dict[str, int]:
     """The phase behind each R of the scenario that the phases tell, by `RULE`."""
-    later = range(1, len(rates))
-    found = {"initial": 0}
-    if falls := [phase for phase in later if rates[phase] < rates[phase - 1]]:
-        found["lockdown"] = min(falls, key=lambda phase: rates[phase])
-    if rises := [phase for phase in later if phase not in falls]:
+    fell = np.diff(rates, prepend=1) < 0
+    found = {} if fell[0] else {"initial": 0}
+    if fell.any():
+        found["lockdown"] = int(np.argmin(np.where(fell, rates, np.inf)))
+    if rises := [phase for phase in range(1, len(rates)) if not fell[phase]]:
         found["open"] = rises[-1]
     return found
 

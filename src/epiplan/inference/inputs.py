@@ -4,7 +4,7 @@ import numbers
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from epiplan.files import PathLike
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.load import scenario_files
 
-DeathsLike = PathLike | pd.DataFrame | pd.Series | DeathSeries
+DeathsLike: TypeAlias = PathLike | pd.DataFrame | pd.Series | DeathSeries
 Bases = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
 
 MAX_BASES = 12

@@ -51,7 +51,7 @@ class Fit:
     seeding_date: dt.date | None
     phases: tuple[Phase, ...]
     correlation: float
-    rms_error: float  # deaths a day, from the 7-day mean
+    rms_error: float  # between the model's 7-day mean and the data's, in deaths a day
     fatality_rate: float  # assumed, while hospitals cope
     infected_share: float
     effective_reproduction: float

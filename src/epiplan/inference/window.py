@@ -39,7 +39,12 @@ class Window:
 
     @property
     def shows_weekdays(self) -> bool:
-        return np.count_nonzero(self.lengths == 1) >= max(21, len(self.lengths) / 2)
+        return bool(np.count_nonzero(self.lengths == 1) >= max(21, len(self.lengths) / 2))
+
+    @property
+    def deaths_before(self) -> float:
+        reports = self.series.intervals
+        return float(self.series.deaths_before + reports["deaths"][reports["end"] < self.dates[0]].sum())
 
     def date_of(self, day: float) -> dt.date:
         return self.dates[0].date() + dt.timedelta(round(day))
