@@ -8,7 +8,6 @@ from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 from epiplan.app.jobs import Job
 from epiplan.app.questions import Answer, Question, file_name, in_plain_words
 from epiplan.errors import EpiplanError, InputError
-from epiplan.inference.result import Fit
 from epiplan.present.report import render_html
 from epiplan.present.tables import csv_text
 from epiplan.present.views import document
@@ -19,7 +18,7 @@ _PROGRESS_SECONDS = 0.25
 
 @module.ui
 def answer_layout(button: str = "", files: dict[str, str] | None = None, next_step: ui.TagChild = None) -> ui.Tag:
-    """With no `button`, the answer follows the controls. `files` labels the downloads of scenarios."""
+    """With no `button`, the answer follows the controls. `files` labels the downloads beside the table and report."""
     files = ({"scenario": "Scenario"} if files is None else files) | {"csv": "Table (CSV)", "report": "Report"}
     run = ui.div(
         ui.input_action_button("run", button, class_="btn-primary"),
@@ -75,6 +74,11 @@ class Panel:
             self.asked.set(question)
             self._failure.set(None)
             self.job.start(question.answer, self._receive)
+
+    def clear(self) -> None:
+        self.job.cancel()
+        self.asked.set(None)
+        self.answer.set(None)
 
     def _receive(self, outcome: Answer | EpiplanError) -> None:
         if isinstance(outcome, Answer):
@@ -158,8 +162,8 @@ def _offer_downloads(output: Outputs, panel: Panel) -> None:
             return answer
         raise InputError("There is no result to download yet.")
 
-    def offer(slot: str, name: Callable[[Answer], str], write: Callable[[Answer], str]) -> None:
-        async def download() -> AsyncIterator[str]:
+    def offer(slot: str, name: Callable[[Answer], str], write: Callable[[Answer], str | bytes]) -> None:
+        async def download() -> AsyncIterator[str | bytes]:
             yield await asyncio.to_thread(write, shown())
 
         download.__name__ = slot  # Shiny takes the output's name from the function's
@@ -174,7 +178,8 @@ def _offer_downloads(output: Outputs, panel: Panel) -> None:
 
     offer_scenario("scenario", 0)
     offer_scenario("other", 1)
-    offer("fitted", lambda _: "fitted.toml", lambda answer: Fit.to_toml(answer.result))
+    offer("fitted", lambda _: "fitted.toml", lambda answer: answer.result.to_toml())
+    offer("source", lambda answer: answer.question.file.name, lambda answer: answer.question.file.read_bytes())
     offer("csv", lambda answer: f"epiplan-{answer.question.command[0]}.csv", lambda answer: csv_text(answer.result))
     offer(
         "report",

@@ -25,14 +25,13 @@ class Field:
     label: str
     value: Any = None  # in the library's units
     unit: str = ""
-    kind: Literal["number", "whole", "day", "date", "choice"] = "number"
+    kind: Literal["number", "whole", "day", "date", "choice", "text"] = "number"
     power: int = 0  # the value is shown times ten to this power: 2 for a percentage
     bounds: tuple[float, float] | None = None  # as shown, like the slider's lowest, highest and step
     slider: tuple[float, float, float] | None = None
     choices: Mapping[str, str] | None = None
     start_date: date | None = None  # with one, a day is shown as a date
     blank: str = ""  # what an empty box means, if it may be empty
-    hint: str = ""
     section: str = ""
     only_if: tuple[str, tuple[str, ...]] | None = None  # another field, and its texts that bring this one out
 
@@ -43,13 +42,16 @@ class Field:
     def text(self, value: Any) -> str:
         if value is None:
             return ""
-        if self.kind in ("choice", "date"):
+        if self.kind in ("choice", "date", "text"):
             return str(value)
         if self.kind == "day" and self.start_date:
             return str(self.start_date + timedelta(value))
-        return format(Decimal(repr(value)).scaleb(self.power).normalize(), ",f" if self.kind == "whole" else "f")
+        shown = Decimal(repr(value)).scaleb(self.power).normalize()
+        return format(shown, ",f" if self.kind == "whole" else "f" if shown.adjusted() > -7 else "e")
 
     def read(self, text: str) -> Any:
+        if self.value is not None and text == self.text(self.value):
+            return self.value
         if self.choices is not None:
             if text not in self.choices:
                 raise InputError("Choose one from the list.")
@@ -58,8 +60,8 @@ class Field:
             if self.blank:
                 return None
             raise InputError(f"Enter a {'date' if self.is_dated else 'number'}.")
-        if self.kind == "date":
-            return as_date(text)
+        if self.kind in ("text", "date"):
+            return as_date(text) if self.kind == "date" else text
         if self.kind == "day" and self.start_date:
             if (day := (as_date(text) - self.start_date).days) < 0:
                 raise InputError(f"The scenario starts on {self.start_date}. Choose that date or a later one.")
@@ -82,6 +84,7 @@ class Field:
     def tag(self, form_id: str, text: str) -> ui.Tag:
         box_id = f"{form_id}-{self.name}"
         shared: dict[str, Any] = {"id": box_id, "name": self.name, "aria-describedby": f"{box_id}-error"}
+        shared["data-shiny-no-bind-input"] = True  # its form sends it
         if self.choices is not None:
             options = [ui.tags.option(words, value=key, selected=key == text) for key, words in self.choices.items()]
             box = ui.tags.select(shared, *options, class_="form-select form-select-sm")
@@ -89,18 +92,17 @@ class Field:
             box = ui.tags.input(
                 shared,
                 type="date" if self.is_dated else "text",
-                inputmode=None if self.is_dated else "decimal",
+                inputmode=None if self.is_dated or self.kind == "text" else "decimal",
                 value=text,
                 placeholder=self.blank,
                 autocomplete="off",
                 class_="form-control form-control-sm",
             )
-        unit = (self.blank and f"empty for {self.blank}") if self.is_dated else self.unit
+        unit = (self.blank and "optional") if self.is_dated else self.unit
         return ui.div(
-            ui.tags.label(self.label, " ", ui.span(unit, class_="unit"), for_=box_id),
+            ui.tags.label(self.label, " ", unit and ui.span(f"({unit})", class_="unit"), for_=box_id),
             self._slider_tag(),
             box,
-            self.hint and ui.p(self.hint, class_="hint"),
             ui.p(id=f"{box_id}-error", class_="error", role="alert"),
             class_="field",
             data_initial=self.text(self.value),

@@ -88,7 +88,9 @@ class Form(Generic[Built]):
 
     def _tag(self) -> ui.Tag:
         shown, parts = self._shown(), []
-        for index, (title, fields) in enumerate(groupby(shown.fields, lambda field: field.section)):
+        for title, members in groupby(shown.fields, lambda field: field.section):
+            fields = list(members)
+            filled_in = any(shown.texts[field.name] != field.text(field.value) for field in fields)
             tags = ui.div([field.tag(self._id, shown.texts[field.name]) for field in fields], class_="fields")
-            parts.append(ui.tags.details(ui.tags.summary(title), tags, open=index == 0) if title else tags)
+            parts.append(ui.tags.details(ui.tags.summary(title), tags, open=filled_in) if title else tags)
         return ui.div(parts, id=self._id, class_="form", data_stamp=shown.stamp)

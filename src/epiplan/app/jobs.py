@@ -23,6 +23,7 @@ class _Run:
     def __call__(self, work: Callable[[], Any]) -> Any:
         try:
             with reporting(self._listen):
+                self._listen(*self.progress)  # it may have been cancelled while it waited its turn
                 return work()
         except EpiplanError as error:
             return error

@@ -103,7 +103,7 @@ def adjusted(scenario: Scenario, fields: list[Field], values: Mapping[str, Any])
 
 def _beside_fields(problem: str, fields: list[Field], changed: list[str]) -> dict[str, str]:
     """Each line of the library's message, in the controls' words, at the changed controls that it names."""
-    messages = {}
+    messages: dict[str, str] = {}
     for line in problem.splitlines():
         named = [name for name in changed if name in line]
         named = named or [name for name in changed if name.rpartition(".")[2] in line] or changed

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from epiplan.present.document import Document
+from epiplan.present.document import Document, Text
 from epiplan.present.report import render_html
 from epiplan.present.views import document
 from epiplan.scenario import Scenario
@@ -17,17 +17,26 @@ Word = str | Scenario | Path
 
 # The library's messages name the command line's flags. These are the controls that stand for them.
 FLAG_LABELS = {
+    "--set clinical.icu_beds=N": "Intensive care (ICU) beds",
+    "--absent-days zero": "Days with no count: had no deaths",
     "--absent-days": "Days with no count",
+    "--column": "Column of deaths",
+    "--date-column": "Column of dates",
     "--date-order": "Order of dates",
     "--decimal": "Decimal mark",
     "--drop-last": "Leave off the last",
+    "--encoding": "Encoding",
     "--from": "First date to fit",
     "--kind": "Kind of counts",
     "--method": "Method",
     "--phases": "Phases",
     "--population": "Population",
+    "--region": "Region",
+    "--repeats": "Repeated rows",
+    "--sheet": "Sheet",
     "--until": "Last date to fit",
     "--week-date": "A week is dated by",
+    "--where": "Rows to keep",
 }
 
 
@@ -43,10 +52,17 @@ class Question:
     def scenarios(self) -> list[Scenario]:
         return [word for word in self.command if isinstance(word, Scenario)]
 
+    @property
+    def file(self) -> Path:
+        return next(word for word in self.command if isinstance(word, Path))
+
     def answer(self) -> "Answer":
         result = self.work()
         page = self.abridge(document(result))
-        page = replace(page, scenarios=(), warnings=[in_plain_words(warning) for warning in page.warnings])
+        blocks = [
+            replace(each, text=in_plain_words(each.text)) if isinstance(each, Text) else each for each in page.blocks
+        ]
+        page = replace(page, blocks=blocks, scenarios=(), warnings=list(map(in_plain_words, page.warnings)))
         words = [_written(word) for word in self.command]
         return Answer(self, result, render_html("body.html", page), shlex.join(["epiplan", *words]))
 
@@ -80,7 +96,6 @@ def _written(word: Word) -> str:
 
 
 def in_plain_words(message: str) -> str:
-    def control(flag: re.Match[str]) -> str:
-        return f"“{FLAG_LABELS[flag[0]]}”" if flag[0] in FLAG_LABELS else flag[0]
-
-    return re.sub(r"--[a-z-]+", control, message)
+    for words, label in FLAG_LABELS.items():
+        message = re.sub(rf"`?{re.escape(words)}(?![\w-])`?", f"“{label}”", message)
+    return message

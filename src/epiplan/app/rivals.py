@@ -40,7 +40,7 @@ def rival_labels(chosen: Entry, entries: Mapping[str, Entry]) -> dict[str, dict[
     }
 
 
-def rival(key: str | None, scenario: Scenario, entries: Mapping[str, Entry]) -> Scenario:
+def rival(key: str, scenario: Scenario, entries: Mapping[str, Entry]) -> Scenario:
     if key in entries:
         other = entries[key].scenario
     elif key in (variants := _variants(scenario)):

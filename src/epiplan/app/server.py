@@ -48,13 +48,13 @@ def listen(host: str, port: int) -> socket.socket:
             raise InputError(
                 f"Port {port} is in use, perhaps by an earlier epiplan app. Give another --port, or 0 for any free one."
             ) from None
-        reason = os.strerror(error.errno) if (error.errno or 0) > 0 else "no such address"
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such address"
         raise InputError(f"Cannot listen on '{host}', port {port}: {reason}. Check --host and --port.") from None
 
 
-def serve(listener: socket.socket) -> None:
-    """Until Ctrl-C."""
+def web_server() -> uvicorn.Server:
+    """Run it on the socket that `listen` gives."""
     config = uvicorn.Config(
         _guarded(shiny_app()), log_level="warning", ws_max_size=_MAX_MESSAGE_BYTES, timeout_graceful_shutdown=3
     )
-    uvicorn.Server(config).run([listener])
+    return uvicorn.Server(config)

@@ -83,7 +83,7 @@ class Sidebar:
         self._form.show(parameter_fields(entry.scenario))  # afresh, even if it was chosen already
         self._list(key)
 
-    def take_uploads(self, name: str, then: Callable[[str], None]) -> None:
+    def take_uploads(self, name: str, then: Callable[[str], object]) -> None:
         """Serve a `scenario_upload_layout`: list each good file and pass on its key."""
         job, problem = Job(self._session), reactive.Value("")
 

@@ -18,7 +18,7 @@ def app(
     if not host.strip():
         raise InputError("--host is empty. Give an address, such as 127.0.0.1.")
     import_extra("shiny", "app")
-    from epiplan.app.server import listen, serve
+    from epiplan.app.server import listen, web_server
     from epiplan.present.terminal import tell
 
     with listen(host, port) as listener:
@@ -26,4 +26,4 @@ def app(
         if not ip_address(address).is_loopback:
             tell("The app has no login: whoever can reach this address can use this computer's time.", "Warning")
         tell(f"Open http://{f'[{address}]' if ':' in address else address}:{port} in a browser. Ctrl-C stops the app.")
-        serve(listener)
+        web_server().run([listener])

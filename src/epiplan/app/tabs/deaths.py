@@ -1,76 +1,34 @@
 """Reading a file of deaths, and asking about whatever it leaves open."""
 
-import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from shiny import Session, reactive, render, ui
 
 from epiplan.app.answers import Panel, answer_layout, serve_answer
-from epiplan.app.fields import Field
 from epiplan.app.forms import Form
-from epiplan.app.questions import FLAG_LABELS, Question, flags
+from epiplan.app.questions import Question, flags
+from epiplan.app.reading_options import answer_to, chips, question_tag, reading_fields
 from epiplan.app.uploads import MAX_UPLOAD_BYTES, reading, received, upload_layout
 from epiplan.data import read_deaths
-from epiplan.data.reading import flag
 from epiplan.errors import AmbiguousInputError, InputError
 from epiplan.inference.example import example_deaths
-
-_REPEATABLE = ("column", "where")
-_ASKED = {
-    "region": "Region",
-    "column": "Column of deaths",
-    "where": "Rows to keep",
-    "sheet": "Sheet",
-    "date_column": "Column of dates",
-    "encoding": "Encoding",
-    "repeats": "Repeated rows",
-}
-_WORDS = {
-    "kind": {"daily": "Deaths each day", "weekly": "Deaths each week", "cumulative": "A running total"},
-    "date_order": {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"},
-    "decimal": {".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
-    "week_date": {"start": "Its first day", "end": "Its last day"},
-    "absent_days": {"missing": "Are unknown", "zero": "Had no deaths"},
-    "repeats": {"add": "Add them up", "last": "Keep the last"},
-    "region": {"all": "All regions, added up"},
-}
+from epiplan.present.document import Document, Table, Text
 
 
-def _label(option: str) -> str:
-    return FLAG_LABELS.get(flag(option)) or _ASKED.get(option, option)
+class _Choice(NamedTuple):
+    value: Any
+    typed: str | None  # what the option's own field held at the time
 
 
-def _words(option: str, choice: str) -> str:
-    if option == "where":
-        column, _, value = choice.partition("=")
-        return f"{column}: {'all, added up' if value == '*' else value}"
-    return _WORDS.get(option, {}).get(choice, choice)
-
-
-def _reading_fields() -> list[Field]:
-    field = partial(Field, section="Read it differently")
-    lists = [
-        field(option, _label(option), "", kind="choice", choices={"": "As epiplan finds", **_WORDS[option]})
-        for option in ("kind", "date_order", "decimal", "week_date", "absent_days")
-    ]
-    return [*lists, field("drop_last", _label("drop_last"), unit="days, if incomplete", kind="whole", blank="none")]
-
-
-def _choice_tag(error: AmbiguousInputError) -> ui.Tag:
-    several, label = error.option in _REPEATABLE, _label(error.option)
-    problem = re.sub(r" Give --[a-z-]+, one of: .*| \(repeat the flag[^)]*\)", "", str(error), flags=re.DOTALL)
-    # Positions stand for the choices, which are a stranger's text.
-    options = {str(index): _words(error.option, choice) for index, choice in enumerate(error.choices)}
-    if several:
-        chooser = ui.input_checkbox_group(
-            "choice", f"{label} (several are added up)", {key: ui.span(words) for key, words in options.items()}
-        )
-    else:
-        chooser = ui.input_select("choice", label, {"": "Choose…", **options})
-    button = ui.input_action_button("settle", "Read it this way", class_="btn-primary")
-    return ui.div(ui.p(problem), chooser, button, class_="question")
+def _compact(page: Document) -> Document:
+    """The same facts in less height, as the fit comes under them."""
+    figures = [(row[1], row[0]) for block in page.blocks if isinstance(block, Table) for row in block.rows]
+    texts = [replace(block, title="") for block in page.blocks if isinstance(block, Text)]
+    charts = [replace(chart, title="", inches=(10, 2.8)) for chart in page.charts.values()]
+    return replace(page, key_figures=figures, blocks=[*texts, *charts])
 
 
 def layout() -> ui.TagList:
@@ -85,19 +43,26 @@ def layout() -> ui.TagList:
             ui.output_ui("reading"),
             class_="box",
         ),
-        answer_layout("deaths", files={}),
+        answer_layout("deaths", files={"source": "Death file"}),
     )
 
 
 def serve(session: Session) -> Panel:
-    path, choices = reactive.Value[Path | None](None), reactive.Value[dict[str, Any]]({})
+    path, choices = reactive.Value[Path | None](None), reactive.Value[dict[str, _Choice]]({})
     form = Form(session, "reading", lambda values: {key: value for key, value in values.items() if value})
+
+    def chosen() -> dict[str, Any]:
+        """A choice from a list overrules what was typed, until that is typed anew."""
+        return {option: each.value for option, each in choices().items() if each.typed == form.value().get(option)}
+
+    def options() -> dict[str, Any]:
+        return form.value() | chosen()
 
     def ask() -> Question:
         if (file := path()) is None:
             raise InputError("Choose a file of deaths first.")
-        options = choices() | form.value()
-        return Question(("data", file, *flags(**options)), partial(reading, file, partial(read_deaths, **options)))
+        work = partial(reading, file, partial(read_deaths, **options()))
+        return Question(("data", file, *flags(**options())), work, _compact)
 
     panel = serve_answer("deaths", ask, live=True)
 
@@ -106,8 +71,8 @@ def serve(session: Session) -> Panel:
             earlier.unlink(missing_ok=True)
         path.set(file)
         choices.set({})
-        form.show(_reading_fields())
-        panel.answer.set(None)
+        form.show(reading_fields())
+        panel.clear()
 
     def ambiguity() -> AmbiguousInputError | None:
         error = panel.failure()
@@ -126,12 +91,8 @@ def serve(session: Session) -> Panel:
     @reactive.effect
     @reactive.event(session.input.settle)
     def settle() -> None:
-        if (error := ambiguity()) and (sent := session.input.choice()):
-            positions = [sent] if isinstance(sent, str) else sent
-            picked = [choice for index, choice in enumerate(error.choices) if str(index) in positions]
-            earlier = choices().get("where", []) if error.option == "where" else []
-            if picked:
-                choices.set(choices() | {error.option: earlier + picked if error.option in _REPEATABLE else picked[0]})
+        if (error := ambiguity()) and (value := answer_to(error, session.input.choice() or (), options())):
+            choices.set(choices() | {error.option: _Choice(value, form.value().get(error.option))})
 
     @reactive.effect
     @reactive.event(session.input.unsettle)
@@ -140,15 +101,14 @@ def serve(session: Session) -> Panel:
 
     @render.ui
     def unsettled() -> ui.Tag | None:
-        return _choice_tag(error) if (error := ambiguity()) else None
+        return question_tag(error) if (error := ambiguity()) else None
 
     @render.ui
     def settled() -> ui.Tag | None:
-        made = [
-            ui.span(f"{_label(option)}: " * (option != "where") + _words(option, each), class_="chip")
-            for option, value in choices().items()
-            for each in (value if option in _REPEATABLE else [value])
-        ]
+        try:
+            made = chips(chosen())
+        except InputError:
+            return None
         return ui.p(made, ui.input_action_link("unsettle", "Choose again"), class_="settled") if made else None
 
     return panel

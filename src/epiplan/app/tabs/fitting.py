@@ -1,6 +1,7 @@
 """Fitting the model to the deaths that were read, and planning from the fit."""
 
 from functools import partial
+from typing import Any
 
 from shiny import Session, reactive, render, ui
 
@@ -40,7 +41,7 @@ def layout() -> ui.TagList:
 def serve(session: Session, sidebar: Sidebar) -> None:
     read = deaths.serve(session)
 
-    def checked(values: dict) -> dict:
+    def checked(values: dict[str, Any]) -> dict[str, Any]:
         if values["start"] and values["until"] and values["until"] <= values["start"]:
             raise FieldError({"until": "It must come after the first date."})
         if (answer := read.fresh()) and values["population"] <= (total := answer.result.total):
@@ -66,8 +67,9 @@ def serve(session: Session, sidebar: Sidebar) -> None:
 
     @render.text
     def assumed() -> str:
-        name = (sidebar.chosen().fitted_from or sidebar.chosen().scenario).name
-        return f"The fit finds R and when it changed. The disease, hospitals and economy are assumed, from “{name}”."
+        origin = sidebar.chosen().fitted_from
+        source = f"“{origin.name}”, which the chosen fit came from" if origin else "the scenario's controls"
+        return f"The fit finds R and when it changed. It takes the disease, hospitals and economy from {source}."
 
     @reactive.effect
     @reactive.event(session.input.use_fit)

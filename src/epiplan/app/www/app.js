@@ -33,6 +33,8 @@ class FormBinding extends Shiny.InputBinding {
     return $(scope).find(".form");
   }
   initialize(form) {
+    // Where the controls stand above the result, not beside it, they start folded.
+    if (form.closest("aside") && matchMedia("(min-width: 861px)").matches) form.querySelector("details")?.setAttribute("open", "");
     refresh(form);
   }
   getValue(form) {
@@ -92,8 +94,12 @@ document.addEventListener(
   true,
 );
 
-// The figure that follows the controls is drawn to fit.
 const main = document.querySelector("main");
+$(document).on("shown.bs.tab", () => {
+  if (main.getBoundingClientRect().top < 0) main.scrollIntoView({ behavior: "instant" });
+});
+
+// The figure that follows the controls is drawn to fit.
 const sendWidth = () => Shiny.setInputValue("width", main.clientWidth);
 $(document).on("shiny:connected", () => {
   sendWidth();
