@@ -15,6 +15,7 @@ from .inference.fitting import fit as fit
 from .inference.growth import Growth as Growth, estimate_growth as estimate_growth
 from .inference.result import Fit as Fit
 from .inference.rt import RtEstimate as RtEstimate, estimate_rt as estimate_rt
+from .papers.replication import Replication as Replication, reproduce as reproduce
 from .planning.best import Plan as Plan, plan as plan
 from .planning.comparison import Comparison as Comparison, compare as compare
 from .planning.explanation import Explanation as Explanation, explain as explain

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -73,17 +74,18 @@ def arrows(links: Sequence[Link], scenario: Scenario) -> list[Arrow]:
 def flow_charts(links: Sequence[Link], scenario: Scenario) -> list[Chart]:
     """The diagram, unless the model has too many compartments to draw."""
     shown, own = [arrow for arrow in arrows(links, scenario) if arrow.kind != "import"], scenario.model
+    held = {arrow.target: arrow.source for arrow in shown if arrow.kind == "held"}
+    stays = {arrow.source: arrow.days for arrow in shown if arrow.days}
+    shown = [arrow for arrow in shown if arrow.source not in held or arrow.target in held]
     names = list(dict.fromkeys([*(own.compartments if own else ()), *(name for each in shown for name in each[:2])]))
     if len(names) > MAX_BOXES:
         return []
-    held = {arrow.target: arrow.source for arrow in shown if arrow.kind == "held"}
     places = place(names, list(dict.fromkeys(arrow[:2] for arrow in shown)), held, own.dead if own else "D")
     boxes = {name: _corners(where) for name, where in places.items()}
     curves = {arrow: _curve(arrow, places, boxes, {each[:2] for each in shown}) for arrow in shown}
     points = np.vstack([*boxes.values(), *curves.values()])
     low, high = points.min(axis=0) - 0.2, points.max(axis=0) + 0.2
     infectious = {name for flow in own.infections for name in flow.by} if own else {n for n in names if n[0] == "I"}
-    stays = {arrow.source: arrow.days for arrow in shown if arrow.days}
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
@@ -92,7 +94,7 @@ def flow_charts(links: Sequence[Link], scenario: Scenario) -> list[Chart]:
         for name, corners in boxes.items():
             meaning = "" if own else _MEANINGS.get(name[0], "")
             stay = f"{stays[name]} day{'s' * (stays[name] != '1')}" if name in stays else ""
-            _draw_box(axes, corners, name, [line for line in (meaning, stay) if line], name in infectious)
+            _draw_box(axes, corners, name, [line for line in (meaning, stay) if line], name in infectious - held.keys())
         for arrow, curve in curves.items():
             _draw_arrow(axes, curve, arrow)
 
@@ -108,7 +110,7 @@ def _caption(scenario: Scenario) -> str:
             scenario.clinical.track == "parallel" and not scenario.model
         ),
         f"Each of the {len(scenario.groups)} groups has these compartments; a range spans the groups.": scenario.groups,
-        "A lockdown moves a share along the dashed arrows, where they meet nobody until release.": (
+        "A lockdown moves a share along the dashed arrows, where they meet nobody. The held leave their row as the active do.": (
             scenario.reproduction.lockdown_acts_by == "hold"
         ),
         "Imported cases follow the red arrows too.": scenario.transmission.imports_per_day,
@@ -137,10 +139,20 @@ def _curve(arrow: Arrow, places: Mapping[str, Place], boxes: Mapping[str, np.nda
     two_way = (arrow.target, arrow.source) in pairs
     bends = [bend for bend in _BENDS if bend > 0 or not two_way]
     curves = [start + along * (end - start) + 2 * along * (1 - along) * bend * sideways for bend in bends]
+    if end[0] < start[0]:  # a long way back goes round everything, rather than far out
+        curves.insert(sum(abs(bend) <= 0.25 for bend in bends), _way_round(source, target, boxes))
     others = [corners for name, corners in boxes.items() if name not in arrow[:2]]
     best = min(curves, key=lambda curve: sum(_inside(curve, corners, 0.08).sum() for corners in others))
     outside = best[~_inside(best, source, 0.02) & ~_inside(best, target, 0.02)]
     return outside if len(outside) > 1 else curves[-1][100:200]
+
+
+def _way_round(source: np.ndarray, target: np.ndarray, boxes: Mapping[str, np.ndarray]) -> np.ndarray:
+    """Out of one box's right side, under all the boxes, and into the other's left."""
+    start, end, floor = source.mean(axis=0), target.mean(axis=0), min(box[0, 1] for box in boxes.values()) - 0.2
+    right, left = source[1, 0] + 0.25, target[0, 0] - 0.25
+    turns = [start, (right, start[1]), (right, floor), (left, floor), (left, end[1]), end]
+    return np.vstack([np.linspace(here, there, 100) for here, there in pairwise(turns)])
 
 
 def _draw_box(axes: "Axes", corners: np.ndarray, name: str, details: list[str], infectious: bool) -> None:
@@ -161,11 +173,11 @@ def _draw_arrow(axes: "Axes", curve: np.ndarray, arrow: Arrow) -> None:
     from matplotlib.path import Path
 
     look = {"color": style.INK, "lw": 1.1, "arrowstyle": "-|>"} | _LINES.get(arrow.kind, {})
-    drawn = curve[np.linspace(0, len(curve) - 1, min(max(len(curve) // 10, 2), 30)).astype(int)]
+    drawn = np.vstack((curve[np.hypot(*(curve - curve[-1]).T) > 0.1], curve[-1]))  # the head needs a straight end
     axes.add_patch(FancyArrowPatch(path=Path(drawn), mutation_scale=11, **look))
     if arrow.share not in ("", "100%"):
-        across, up = np.abs(curve[-1] - curve[0])
-        offset, align = ((0, 3), ("center", "bottom")) if across > up else ((4, 0), ("left", "center"))
-        text = arrow.share.replace("–", "–\n") if across > up else arrow.share
+        up = abs(curve[-1, 1] - curve[0, 1])
+        offset, align = ((0, 3), ("center", "bottom")) if up < 0.1 else ((4, 1), ("left", "bottom"))
+        text = arrow.share.replace("–", "–\n") if up < 0.1 else arrow.share
         middle = tuple(curve[len(curve) * 9 // 20])
         axes.annotate(text, middle, offset, textcoords="offset points", ha=align[0], va=align[1], size=8)

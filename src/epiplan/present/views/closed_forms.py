@@ -48,7 +48,7 @@ def _over_time(path: SIRPath | LogisticPath | RenewalPath) -> Chart:
     return Chart("paths", _TITLES[type(path)], draw)
 
 
-def _cycles(table: CycleTable) -> Chart:
+def cycles_chart(table: CycleTable) -> Chart:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         for index, level in enumerate(dict.fromkeys(cell.open_reproduction for cell in table.cells)):
@@ -67,7 +67,7 @@ def _cycles(table: CycleTable) -> Chart:
 
 def view(result: CycleTable | PhasePath | SIRPath | LogisticPath | RenewalPath) -> Document:
     if isinstance(result, CycleTable):
-        return Document("Closed forms", "A cycle's average R", [_cycles(result), cycle_table(result)])
+        return Document("Closed forms", "A cycle's average R", [cycles_chart(result), cycle_table(result)])
     charts = [] if isinstance(result, PhasePath) else [_over_time(result)]
     charts += [_phase(result)] if isinstance(result, PhasePath | SIRPath) else []
     return Document("Closed forms", charts[0].title, charts)

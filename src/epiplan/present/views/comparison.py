@@ -47,7 +47,7 @@ def _legend(axes: "Axes", names: Sequence[str]) -> None:
     style.legend_below(axes, max(1, min(4, 100 // (min(max(map(len, names)), 48) + 8))))
 
 
-def overlay_chart(result: Comparison, name: str = "paths", title: str = "The course of each epidemic") -> Chart:
+def _overlay_chart(result: Comparison) -> Chart:
     rows, names = result.rows, _names(result.rows)
     shown = panels(any(row.outcome.peak_icu_ratio is not None for row in rows))
     paths = [longest_wait(row.outcome) for row in rows]
@@ -71,7 +71,7 @@ def overlay_chart(result: Comparison, name: str = "paths", title: str = "The cou
         _legend(grid[0], names)
 
     caption = "The infected are the latent and the infectious."
-    return Chart(name, title, draw, caption, (9, 2.1 * len(shown) + 0.8))
+    return Chart("paths", "The course of each epidemic", draw, caption, (9, 2.1 * len(shown) + 0.8))
 
 
 def _last_day_of_note(row: ComparisonRow) -> int:
@@ -104,7 +104,7 @@ def _thresholds(rows: Sequence[ComparisonRow]) -> list[float]:
     return sorted(level for level in levels if level > 1) if len(levels) <= 3 else []
 
 
-def phase_chart(result: Comparison, name: str = "phase", title: str = "Phase diagram") -> Chart:
+def phase_chart(result: Comparison) -> Chart:
     rows, names, reproduction = result.rows, _names(result.rows), _sir_reproduction(result.rows)
 
     def draw(figure: "Figure") -> None:
@@ -133,7 +133,7 @@ def phase_chart(result: Comparison, name: str = "phase", title: str = "Phase dia
     caption = "Time runs from right to left, and ends at the dot. Thick stretches are locked."
     caption += " Left of a dotted line, herd immunity holds at that R." * bool(_thresholds(rows))
     caption += " Grey curves are the paths that the epidemic follows when open." * bool(reproduction)
-    return Chart(name, title, draw, caption, (9, 5))
+    return Chart("phase", "Phase diagram", draw, caption, (9, 5))
 
 
 def _headline(rows: Sequence[ComparisonRow]) -> str:
@@ -170,7 +170,7 @@ def view(result: Comparison) -> Document:
         title=", ".join(dict.fromkeys(row.scenario for row in rows)),
         headline=_headline(rows),
         blocks=[
-            overlay_chart(result),
+            _overlay_chart(result),
             Table(title, ("", *columns, "Deaths /million", "Loss"), lines, note),
             phase_chart(result),
         ],
