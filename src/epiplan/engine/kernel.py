@@ -75,7 +75,7 @@ def _kept(write: Callable[..., Kernel]) -> Callable[..., Kernel]:
     return kernel
 
 
-def _compile(writer: Writer, rows: set[int]) -> Kernel:
+def compile_kernel(writer: Writer, rows: set[int]) -> Kernel:
     header = "define void @kernel(ptr noalias %state, i64 %blocks, ptr noalias %values, i64 %argument)"
     header += " alignstack(64) {\nentry:"  # or spilled vectors straddle cache lines
     source = "\n".join((writer.declarations(), header, *writer.prologue, *writer.lines, "  ret void", "}"))
@@ -122,7 +122,7 @@ def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
             moved[Row.PEAK_LOAD] = algebra.maximum(row[Row.PEAK_LOAD], equations.load_ratio(structure, row, value))
             writer.store(state, {index: number for index, number in moved.items() if index in rows})
         writer.store(state, equations.end_day(structure, writer.vectors_at(state), value, algebra))
-    return _compile(writer, rows)
+    return compile_kernel(writer, rows)
 
 
 @_kept
@@ -133,4 +133,4 @@ def flow_kernel(structure: Structure) -> Kernel:
     today = equations.regimes(structure, row, value, writer.algebra)
     amounts = equations.flows(structure, row, value, today, writer.algebra).amounts
     writer.store("%state", dict(enumerate(amounts, structure.rows)))
-    return _compile(writer, set(row))
+    return compile_kernel(writer, set(row))

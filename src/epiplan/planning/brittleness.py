@@ -60,16 +60,14 @@ class Stress:
         return {name: Shock(each.loss, each.deaths_per_million) for name, each in zip(SHOCKS, outcomes, strict=True)}
 
     def _started_late(self, planned: Outcome) -> Outcome:
-        """The first week of the plan is lost and the other dates stay. A trigger waits, then acts as before."""
-        calendar = planned._calendar.copy()
-        locked = np.flatnonzero(calendar.any(axis=1))
-        if not len(locked):
+        """Each group's first week is lost and the other dates stay. A trigger waits, then acts as before."""
+        calendar = planned._calendar
+        if not calendar.any():
             return planned
-        start = int(locked[0]) + START_DELAY_DAYS
+        starts = (calendar > 0).argmax(axis=0) + START_DELAY_DAYS
         if isinstance(planned.policy, Trigger):
-            return live(self.system, replace(planned.policy, earliest_start=start))
-        calendar[:start] = 0
-        return live(self.system, planned.policy, calendar)
+            return live(self.system, replace(planned.policy, earliest_start=starts[0]))
+        return live(self.system, planned.policy, calendar * (np.arange(len(calendar))[:, None] >= starts))
 
 
 def brittleness_warning(planned: Outcome, shocks: dict[str, Shock]) -> tuple[str, ...]:

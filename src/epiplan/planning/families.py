@@ -44,7 +44,7 @@ class Limits:
         parts = (
             self.earliest_start and f"no lockdown before {day_in_words(self.earliest_start, scenario)}",
             self.max_locked_days is not None and f"at most {self.max_locked_days} locked days",
-            self.icu_ceiling and f"ICU load at most {self.icu_ceiling:g} times capacity",
+            self.icu_ceiling and f"ICU load at most {self.icu_ceiling * 100:,.6g}% of capacity",
         )
         return ", ".join(part for part in parts if part) or "none"
 

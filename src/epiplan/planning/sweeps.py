@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_CELLS = 100_000
+_DAYS = ("lock", "cycle_from", "release")  # whole numbers, also beside a cell that failed
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Sweep:
             | {key: getattr(row, key) for key in ("work_days", "strategy", "certified", "error")}
             for row in self.rows
         ]  # fmt: skip
-        return pd.DataFrame(lines).convert_dtypes(convert_string=False, convert_floating=False)
+        return pd.DataFrame(lines).astype({key: "Int64" for key in _DAYS if any(key in line for line in lines)})
 
 
 def sweep(

@@ -10,7 +10,7 @@ from epiplan.scenario import Scenario
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-INK, GRID, MUTED, LOCKED = "#1f2933", "#e8ebee", "#7b8794", "#cfd8e3"
+INK, GRID, MUTED, LOCKED = "#1f2933", "#e8ebee", "#7b8794", "#d4d7dc"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 PALETTE = BLUE, RED, GREEN, ORANGE, PURPLE, SKY = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
 
@@ -28,6 +28,10 @@ def count(number: float | None) -> str:
 
 def decimals(number: float | None, places: int = 4) -> str:
     return "–" if number is None else f"{round(number, places) + 0.0:,.{places}f}"
+
+
+def day_or_date(day: int, scenario: Scenario) -> str:
+    return str(scenario.date_of(day) or day)
 
 
 def shorten(text: str, width: int = 48) -> str:

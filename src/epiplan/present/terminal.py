@@ -13,6 +13,7 @@ from rich.text import Text as Plain
 from epiplan.present.document import Document, Table, Text, printable
 from epiplan.progress import reporting
 
+_WIDEST = 120
 _PIPE_WIDTH = 150  # so that numbers are not cut short when output goes to a file
 _QUIET_SECONDS = 0.5
 
@@ -26,13 +27,15 @@ def _plain(text: str, style: str = "") -> Plain:
     return Plain(printable(text), style)
 
 
-def _grid(table: Table) -> Grid:
+def _grid(table: Table, width: int) -> Grid:
+    """Headings are wrapped only where the table would not fit."""
+    fits = sum(max(map(len, cells)) + 2 for cells in zip(table.columns, *table.rows, strict=True)) <= width
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     for index, column in enumerate(table.columns):
         if index < table.text_columns:
             grid.add_column(_plain(column), overflow="fold")
         else:
-            widest = max(len(cell) for cell in (*column.split(), "", *(row[index] for row in table.rows)))
+            widest = max(len(cell) for cell in (*column.split(), column * fits, *(row[index] for row in table.rows)))
             grid.add_column(_plain(column), justify="right", width=widest, overflow="fold")
     for index, row in enumerate(table.rows):
         grid.add_row(*map(_plain, row), style="bold" if index in table.best_rows else None)
@@ -47,7 +50,7 @@ def show(page: Document) -> None:
             console.print("", _plain(f"{block.title}. {block.text}" if block.title else block.text), sep="\n")
         elif isinstance(block, Table) and block.in_terminal:
             console.print("", _plain(block.title, "bold"), sep="\n")
-            console.print(_grid(block))
+            console.print(_grid(block, min(console.width, _WIDEST)))
             if block.note:
                 console.print(_plain(block.note, "dim"))
 

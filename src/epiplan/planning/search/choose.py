@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from epiplan.engine.paths import calendars_of
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem
 from epiplan.planning.families import IntensityGrid, Limits, Options, TriggerGrid
@@ -20,6 +23,7 @@ from epiplan.policy.reacting import WATCHED
 from epiplan.scenario import Scenario
 
 MAX_LOCKDOWN_DAYS, MAX_CYCLE_DAYS = 3660, 1830
+_DIFFERENT_DAYS = 28
 _EVERY_POLICY = "Certified: each of {count:,} policies was scored, or excluded by a valid bound."
 
 Survey = tuple[list[Policy], LossMap | None]
@@ -100,13 +104,12 @@ def _choose_one(
         check_intensity([world.system for world in worlds])
         starts = _good_lockdowns(worlds, criterion, limits)
         minima, guarantee, warnings = search_intensity(worlds, criterion, family, limits, starts)
-        return _local(minima, False, len(starts), guarantee, warnings)
+        return _local(worlds, minima, False, len(starts), guarantee, warnings)
     if family == "targeted":
-        minima, exhaustive, count = search_targeted(
-            worlds, criterion, limits, _good_lockdowns(worlds, criterion, limits)
-        )
+        uniform = _best_lockdown(worlds, criterion, limits).policy
+        minima, exhaustive, count = search_targeted(worlds, criterion, limits, uniform)
         local = "Not certified: no one group can do better by changing its dates, and no uniform lockdown is better."
-        return _local(minima, exhaustive, count, _EVERY_POLICY if exhaustive else local)
+        return _local(worlds, minima, exhaustive, count, _EVERY_POLICY if exhaustive else local)
 
     stems = Stems(worlds.longest.scenario, limits, work_days)
     same_kind = [policy for policy in known if policy.to_dict().get("work_days", 0) == work_days]
@@ -132,19 +135,34 @@ def _choose_trigger(worlds: Worlds, criterion: Criterion, grid: TriggerGrid, wor
     )
 
 
-def _local(minima: list[Found], certified: bool, count: int, guarantee: str, warnings: tuple[str, ...] = ()) -> Choice:
-    distinct = {round(found.value, 5): found for found in reversed(minima) if found.value < math.inf}
-    others = [found.policy for _, found in sorted(distinct.items())[1 : 1 + MOST_ALTERNATIVES]]
+def _local(
+    worlds: Worlds, minima: list[Found], certified: bool, count: int, guarantee: str, warnings: tuple[str, ...] = ()
+) -> Choice:
+    policies = [found.policy for found in minima if found.value < math.inf]
+    others = _really_different(worlds.longest, policies)[1 : 1 + MOST_ALTERNATIVES]
     return Choice(
         minima[0].policy, minima[0].value, certified, count, guarantee, lambda: (others, None), warnings=warnings
     )
 
 
+def _really_different(system: FlowSystem, policies: list[Policy]) -> list[Policy]:
+    """Each policy whose running total of locked days parts, for some group, from that of every earlier one."""
+    kept: dict[Policy, np.ndarray] = {}
+    for policy in policies:
+        so_far = calendars_of(system, [policy])[0].cumsum(axis=0)
+        if all(abs(so_far - other).max(initial=0) > _DIFFERENT_DAYS for other in kept.values()):
+            kept[policy] = so_far
+    return list(kept)
+
+
+def _best_lockdown(worlds: Worlds, criterion: Criterion, limits: Limits) -> Found:
+    """The certified lockdown. If none meets the limits a wider family may, and starts from the longest."""
+    best = search(worlds, criterion, stems := Stems(worlds.longest.scenario, limits))
+    return best if best.value < math.inf else Found(math.inf, Lockdown(limits.earliest_start, stems.last))
+
+
 def _good_lockdowns(worlds: Worlds, criterion: Criterion, limits: Limits) -> list[Policy]:
-    """The certified lockdown, and then the first scenario's alternatives: the starts of a local search."""
-    best = search(worlds, criterion, Stems(worlds.longest.scenario, limits))
-    first = worlds.only(worlds[0])
-    if best.value == math.inf:  # a wider family may meet limits that no lockdown does
-        limits = Limits(limits.earliest_start)
-        best = Found(math.inf, Lockdown(limits.earliest_start, worlds.longest.scenario.last_policy_day))
-    return [best.policy, *Landscape(first, Stems(first.longest.scenario, limits)).alternatives(best.policy)]
+    """The certified lockdown, and then the first scenario's alternatives."""
+    best, first = _best_lockdown(worlds, criterion, limits), worlds.only(worlds[0])
+    stems = Stems(first.longest.scenario, limits if best.value < math.inf else Limits(limits.earliest_start))
+    return [best.policy, *Landscape(first, stems).alternatives(best.policy)]

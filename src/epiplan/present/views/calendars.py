@@ -1,18 +1,22 @@
 """A policy drawn as a calendar."""
 
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from epiplan.planning.outcome import Outcome
+from epiplan.policy import Intensity
 from epiplan.present import style
-from epiplan.present.document import Chart
+from epiplan.present.document import Chart, Table
+from epiplan.present.style import day_or_date
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _OPEN = "#e9edf2"
+_MOST_PERIODS = 80
 
 
 def calendar_charts(outcome: Outcome) -> list[Chart]:
@@ -43,6 +47,18 @@ def calendar_charts(outcome: Outcome) -> list[Chart]:
     if ((calendar > 0) & (calendar < 1)).any():
         caption += " Paler blue is a lower degree of lockdown."
     return [Chart("calendar", "The calendar", draw, caption, (9, 0.3 + (1.3 if differ else 1.1) * len(strips)))]
+
+
+def degree_tables(outcome: Outcome) -> list[Table]:
+    """A plan by degree, period by period."""
+    if not (isinstance(outcome.policy, Intensity) and outcome.policy.degrees):
+        return []
+    rows, day = [], 0
+    for degree, run in groupby(f"{degree:.0%}" for degree in outcome.policy.degrees):
+        first, day = day, day + len(list(run))
+        rows += [(*(day_or_date(each, outcome.scenario) for each in (first, day - 1)), degree)] * (degree != "0%")
+    note = "Other days are open." + " The JSON has the later periods." * (len(rows) > _MOST_PERIODS)
+    return [Table("The degree of lockdown", ("From", "To", "Degree"), rows[:_MOST_PERIODS], note, 2)]
 
 
 def _draw_strip(axes: "Axes", degrees: np.ndarray, first_weekday: int) -> None:

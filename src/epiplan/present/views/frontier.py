@@ -14,7 +14,8 @@ from epiplan.present.views.shared import brief
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_ROWS_PER_CURVE = 10
+_MOST_ROWS_PER_CURVE = 14
+_SHOWN_BEYOND = 10  # the last points save a life at any price
 
 
 def _curves(frontier: Frontier) -> dict[int, list[FrontierPoint]]:
@@ -67,9 +68,12 @@ def _chart(frontier: Frontier) -> Chart:
 
 
 def _table(frontier: Frontier) -> Table:
-    rows, chosen = [], []
+    rows: list[tuple[str, ...]] = []
+    chosen: list[int] = []
+    highest = max([frontier.scenario.economy.value_of_life, 1, *(jump.value_of_life for jump in frontier.jumps)])
     ends = {point for jump in frontier.jumps for point in (jump.below, jump.above)}
-    for points in map(_picked, _curves(frontier).values()):
+    for curve in _curves(frontier).values():
+        points = [point for point in _picked(curve) if (point.value_of_life_from or 0) <= _SHOWN_BEYOND * highest]
         every = len(points) // _MOST_ROWS_PER_CURVE + 1
         for index, point in enumerate(points):
             is_chosen = _is_chosen(point, frontier.scenario.economy.value_of_life)
@@ -77,12 +81,10 @@ def _table(frontier: Frontier) -> Table:
                 chosen += [len(rows)] * is_chosen
                 span = decimals(point.value_of_life_from, 1), decimals(point.value_of_life_to, 1)
                 policy = brief(point.policy, frontier.scenario)
-                rows.append(
-                    (str(point.work_days), policy, *span, decimals(point.output_loss), count(point.deaths_per_million))
-                )
-    note = f"A selection of the {len(frontier.points):,} points; the CSV has all. Values of life are in years of GDP per head."
-    columns = ("k", "Policy", "Value of life from", "to", "Output loss", "Deaths /million")
-    return Table("Which value of life picks which plan", columns, rows, note, 2, chosen)
+                rows.append((policy, *span, decimals(point.output_loss), count(point.deaths_per_million)))
+    note = f"Values of life are in years of GDP per head. The CSV has all {len(frontier.points):,} points."
+    columns = ("Policy", "Value of life from", "to", "Output loss", "Deaths /million")
+    return Table("Which value of life picks which plan", columns, rows, note, 1, chosen)
 
 
 def view(frontier: Frontier) -> Document:

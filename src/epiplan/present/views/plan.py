@@ -13,7 +13,7 @@ from epiplan.policy.reacting import WATCHED
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import count, decimals
-from epiplan.present.views.calendars import calendar_charts
+from epiplan.present.views.calendars import calendar_charts, degree_tables
 from epiplan.present.views.shared import (
     FIGURE_COLUMNS,
     LOSS_NOTE,
@@ -36,12 +36,12 @@ def _comparison(plan: Plan) -> Table:
     rows = [
         (
             name + " *" * (not keeps_to(plan._options.limits, each)),
-            brief(each.policy, plan.scenario),
+            brief(each.policy, plan.scenario).removesuffix(f" ({name})"),
             *figure_cells(each),
         )
         for name, each in named.items()
     ]
-    note = "k is the open days in a fortnight. " * several + LOSS_NOTE
+    note = "k is the open days in a cycle's fortnight. " * any(plan.by_work_days) + LOSS_NOTE
     note += " * breaks the limits." * any(row[0].endswith("*") for row in rows)
     return Table("The plan beside the extremes", ("", "Policy", *FIGURE_COLUMNS), rows, note, 2, [best_row])
 
@@ -58,7 +58,7 @@ def _brittleness(plan: Plan) -> Table:
         )
         for name, case in cases.items()
     ]
-    note = "The plan is kept unchanged. With the late vaccine, the horizon is 90 days longer too."
+    note = "The plan is kept unchanged: a late start moves no other date. A late vaccine moves the horizon too."
     return Table("How brittle is it?", ("If", "Loss", "Change", "Deaths /million"), rows, note)
 
 
@@ -81,7 +81,7 @@ def _alternatives(plan: Plan) -> Table | Text:
         "Loss if start late",
         "Loss if R higher",
     )
-    return Table("Alternatives", columns, rows, "Each is better than all plans close to it.", 2, [0])
+    return Table("Alternatives", columns, rows, "Each is a local minimum of the loss.", 2, [0])
 
 
 def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
@@ -152,6 +152,7 @@ def view(plan: Plan) -> Document:
         blocks=[
             paths_chart(plan.best),
             *calendar_charts(plan.best),
+            *degree_tables(plan.best),
             _comparison(plan),
             *group_tables(plan.best),
             _brittleness(plan),

@@ -1,6 +1,6 @@
 """One plan for a set of scenarios, beside the nominal plan."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from epiplan.planning.spread import Spread
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import count, decimals
-from epiplan.present.views.calendars import calendar_charts
+from epiplan.present.views.calendars import calendar_charts, degree_tables
 from epiplan.present.views.shared import brief, draw_bands, group_tables
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _charts(plan: RobustPlan) -> list[Chart]:
         for index, (name, spread) in enumerate(_spreads(plan).items()):
             order = spread._figures["loss"].argsort()
             loss, below = spread._figures["loss"][order], spread._figures["weight"][order].cumsum()
-            line = {"color": style.colour(index % 2), "ls": "-" if index < 2 else ":", "label": name}
+            line: dict[str, Any] = {"color": style.colour(index % 2), "ls": "-" if index < 2 else ":", "label": name}
             axes.step(np.append(loss[0], loss), np.append(0, below) * 100, where="post", **line)
         axes.set(xlabel="Loss, in years of GDP", ylabel="% of scenarios with no more", ylim=(0, 101))
         style.legend_below(axes)
@@ -72,19 +72,21 @@ def view(plan: RobustPlan) -> Document:
     worth = (
         f"If the nominal scenario is true, this plan loses {plan.cost_of_protection:.4f} years of GDP more than the "
         f"nominal plan. In return it {'lowers' if saved >= 0 else 'keeps the limits, but raises'} the {criterion} by "
-        f"{abs(saved):.4f}. Knowing the true scenario before planning would save {plan.value_of_information:.4f} on average."
+        f"{abs(saved):.4f}. Knowing the true scenario before planning would save {plan.value_of_information:.4f} "
+        "on average."
     )
     search = f"{plan.guarantee} That holds for this set of scenarios only. The search took {plan.search_seconds:.1f} s."
     search += f" Limits, in every scenario: {limits.describe(scenario)}." * (limits != Limits())
     varied = [Table("What was drawn", ("Key", "From"), list(plan._varied.items()), text_columns=2)] * bool(plan._varied)
     return Document(
-        title=f"The plan with the least {criterion}, for {scenario.name} and its doubts",
+        title=f"{scenario.name}: the plan with the least {criterion} over {plan.scenarios:,} scenarios",
         headline=f"{plan.best.policy.describe(scenario)}.",
         blocks=[
             _table(plan),
             Text(worth, "What the protection costs"),
             *_charts(plan),
             *calendar_charts(plan.best),
+            *degree_tables(plan.best),
             *group_tables(plan.best),
             *varied,
             Text(search),

@@ -1,6 +1,7 @@
 """Tables and panels that several views use."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -29,15 +30,12 @@ PANELS = (
 
 def brief(policy: Policy, scenario: Scenario) -> str:
     """A policy in the few words that a table has room for."""
-
-    def when(day: int) -> str:
-        return str(scenario.date_of(day) or day)
-
+    when = partial(style.day_or_date, scenario=scenario)
     match policy:
         case Lockdown(lock, release) | Cycle(lock, _, release, _) if lock == release:
             return "no lockdown"
         case Cycle(lock, cycle_from, release, work_days) if work_days and cycle_from < release:
-            return f"lock {when(lock)}, {work_days}-day cycle {when(cycle_from)}, release {when(release)}"
+            return f"lock {when(lock)}, cycle {when(cycle_from)}, release {when(release)} (k = {work_days})"
         case Lockdown(lock, release) | Cycle(lock, _, release, _):
             return f"lock {when(lock)}, release {when(release)}"
         case Targeted(groups):
@@ -46,7 +44,7 @@ def brief(policy: Policy, scenario: Scenario) -> str:
             )
             return "; ".join(spans) or "no lockdown"
         case Trigger():
-            cycle = f", {policy.work_days}-day cycle after {policy.cycle_after_days}" * bool(policy.work_days)
+            cycle = f", cycle after {policy.cycle_after_days} days (k = {policy.work_days})" * bool(policy.work_days)
             return f"{policy.watch}: lock at {policy.lock_above:,g}, open under {policy.open_below:,g}{cycle}"
         case Intensity(degrees) if degrees:
             return f"by degree, {when(int(np.flatnonzero(degrees)[0]))} to {when(len(degrees))}"
@@ -65,7 +63,7 @@ def figure_cells(outcome: Outcome) -> tuple[str, ...]:
 
 def key_figures(outcome: Outcome) -> list[tuple[str, str]]:
     figures = [
-        (count(outcome.deaths), f"deaths, or {count(outcome.deaths_per_million)} per million"),
+        (count(float(f"{outcome.deaths:.3g}")), f"deaths, or {count(outcome.deaths_per_million)} per million"),
         (f"{outcome.output_loss:.1%}", "of a year's GDP lost in output"),
         (f"{outcome.loss:.1%}", "of a year's GDP lost in all, with the value of the lives"),
         (count(outcome.locked_days), "locked days"),

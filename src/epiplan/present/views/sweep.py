@@ -1,13 +1,14 @@
 """Best plans over a grid of values."""
 
 import numbers
-from functools import reduce
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from epiplan.planning.sweeps import Sweep, SweepRow
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table
 from epiplan.present.style import count, decimals
+from epiplan.scenario.write import assumptions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,10 +38,10 @@ class _Grid:
 
     def __init__(self, sweep: Sweep) -> None:
         self.rows = [row for row in sweep.rows if row.best]
-        own = sweep.scenario.to_dict()
+        own = {each.key: each.value for each in assumptions(sweep.scenario)}
         centre = {}
         for key in sweep._grid:
-            value = reduce(lambda part, name: part.get(name) if isinstance(part, dict) else None, key.split("."), own)
+            value: Any = own.get(key)
             values = [row.set[key] for row in self.rows]
             if _is_numeric([value, *values]):
                 centre[key] = min(values, key=lambda each: abs(each - value))
@@ -64,7 +65,7 @@ class _Grid:
 
     def jumps(self, key: str, work_days: int | None = None) -> list[tuple[SweepRow, SweepRow]]:
         line = self.line(key, work_days)
-        return [pair for pair in zip(line, line[1:], strict=False) if pair[0].strategy != pair[1].strategy]
+        return [pair for pair in pairwise(line) if pair[0].strategy != pair[1].strategy]
 
 
 def _draw_line(axes: "Axes", grid: _Grid, key: str, figure_key: str) -> None:
@@ -131,7 +132,11 @@ def _tornado_chart(grid: _Grid, keys: list[str]) -> Chart:
         for place, key in enumerate(order):
             for row, colour, side in zip(ends[key], (style.BLUE, style.RED), (-1, 1), strict=True):
                 axes.barh(place, loss(row) - centre, 0.55, left=centre, color=colour)
-                words = {"textcoords": "offset points", "ha": "left" if side > 0 else "right", "va": "center"}
+                words: dict[str, Any] = {
+                    "textcoords": "offset points",
+                    "ha": "left" if side > 0 else "right",
+                    "va": "center",
+                }
                 axes.annotate(style.shorten(str(row.set[key]), 14), (loss(row), place), (4 * side, 0), **words)
         axes.axvline(centre, color=style.INK, lw=1)
         axes.set_yticks(range(len(order)), [style.shorten(key, 36) for key in order])
@@ -186,10 +191,14 @@ def _table(sweep: Sweep) -> Table:
 def view(sweep: Sweep) -> Document:
     grid, keys = _Grid(sweep), list(sweep._grid)
     jumps = [(key, *pair) for key in keys for pair in grid.jumps(key)]
-    headline = f"The best loss runs from {min(losses := [_best(row)['loss'] for row in grid.rows]):.3g} to {max(losses):.3g} years of GDP."
+    losses = [_best(row)["loss"] for row in grid.rows]
+    headline = f"The best loss runs from {min(losses):.3g} to {max(losses):.3g} years of GDP."
     if jumps:
         key, before, after = jumps[0]
-        headline += f" Between {key} = {before.set[key]} and {after.set[key]}, the best strategy jumps from {before.strategy} to {after.strategy}."
+        headline += (
+            f" Between {key} = {before.set[key]} and {after.set[key]}, the best strategy jumps from "
+            f"{before.strategy} to {after.strategy}."
+        )
     return Document(
         title=f"{sweep.scenario.name}: {len(sweep.rows):,} plans",
         headline=headline,
