@@ -1,0 +1,1 @@
+"""Slow, plain and separate ways to the answers that the tests check."""
