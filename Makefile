@@ -1,0 +1,32 @@
+# Each target sets up what it needs in .venv.
+PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 python3.11; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+
+.PHONY: run test lint benchmark clean
+
+run: .venv/has-core
+	$(BIN)/epiplan plan us-2020-cyclic --work-days 0,3-8 --report plan.html
+
+test: .venv/has-dev
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/has-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/has-benchmark
+	for name in search kernel commands scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+
+clean:
+	rm -rf .venv plan.html
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "epiplan needs Python 3.11 or newer. Install it, or set PYTHON."; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(if $(filter core,$*),,[$*])'
+	@touch $@
