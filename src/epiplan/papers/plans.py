@@ -22,8 +22,8 @@ def check_best_plan(
         reason = f"Days {printed_days} and days {best_days} give the same calendar."
     elif best.loss < printed.loss:
         reason = (
-            f"The printed plan is not the best under the paper's equations: days {printed_days} lose {printed.loss:.5f}, "
-            f"and a search of every plan finds {best_days}, which lose {best.loss:.5f}."
+            f"The printed plan is not the best under the paper's equations: days {printed_days} lose "
+            f"{printed.loss:.5f}, and a search of every plan finds {best_days}, which lose {best.loss:.5f}."
         )
         if any("one person" in warning for warning in best.warnings):
             reason += " Ours is brittle, though: it takes infections below one person."

@@ -1,7 +1,7 @@
 """All five papers at once."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -43,7 +43,13 @@ def reproduce(nyc_file: PathLike | None = None) -> Replication:
     `nyc_file` is New York City's probable-confirmed-dod.csv. Without it, the rows that need it are skipped.
     """
     new_york = None if nyc_file is None else read_new_york(nyc_file)
-    papers = (caveats, partial(dynamics, new_york), looking_for_the_exit, lockdowns_in_sir, tractable_models)
+    papers: tuple[Callable[[], Sheet], ...] = (
+        caveats,
+        partial(dynamics, new_york),
+        looking_for_the_exit,
+        lockdowns_in_sir,
+        tractable_models,
+    )
     sheets = tuple(paper() for paper in track(papers, "Recomputing the papers", len(papers)))
     rows = tuple(row for sheet in sheets for row in sheet.checks)
     found = Counter(row.status for row in rows)

@@ -59,7 +59,8 @@ def arrows(links: Sequence[Link], scenario: Scenario) -> list[Arrow]:
             return re.sub(r"\d+", f"1–{count}", name), count
         return (re.sub(r"\d+", "", name) if count == 1 else name), 1
 
-    days, shares = defaultdict(list), defaultdict(list)
+    days: dict[tuple[str, str, str], list[float]] = defaultdict(list)
+    shares: dict[tuple[str, str, str], list[float]] = defaultdict(list)
     for link in links:
         (source, stages), (target, _) = box(link.source), box(link.target)
         if source != target or stages == 1:
@@ -110,9 +111,8 @@ def _caption(scenario: Scenario) -> str:
             scenario.clinical.track == "parallel" and not scenario.model
         ),
         f"Each of the {len(scenario.groups)} groups has these compartments; a range spans the groups.": scenario.groups,
-        "A lockdown moves a share along the dashed arrows, where they meet nobody. The held leave their row as the active do.": (
-            scenario.reproduction.lockdown_acts_by == "hold"
-        ),
+        "A lockdown moves a share along the dashed arrows, where they meet nobody. They leave their row "
+        "as the active do.": (scenario.reproduction.lockdown_acts_by == "hold"),
         "Imported cases follow the red arrows too.": scenario.transmission.imports_per_day,
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
@@ -159,8 +159,8 @@ def _draw_box(axes: "Axes", corners: np.ndarray, name: str, details: list[str], 
     from matplotlib.patches import FancyBboxPatch
 
     fill, edge = ("#fdece2", style.RED) if infectious else ("#f1f4f8", style.MUTED)
-    (x, y), size = corners.mean(axis=0), corners[1] - corners[0]
-    axes.add_patch(FancyBboxPatch(corners[0], *size, "round,pad=0,rounding_size=0.07", fc=fill, ec=edge))
+    (x, y), (width, height) = corners.mean(axis=0), corners[1] - corners[0]
+    axes.add_patch(FancyBboxPatch(corners[0], width, height, "round,pad=0,rounding_size=0.07", fc=fill, ec=edge))
     top = y + 0.075 * len(details)
     points = min(9.5, 95 / max(min(len(name), 14), 1))
     axes.text(x, top, style.shorten(name, 14), ha="center", va="center", weight="bold", size=points)
@@ -172,7 +172,7 @@ def _draw_arrow(axes: "Axes", curve: np.ndarray, arrow: Arrow) -> None:
     from matplotlib.patches import FancyArrowPatch
     from matplotlib.path import Path
 
-    look = {"color": style.INK, "lw": 1.1, "arrowstyle": "-|>"} | _LINES.get(arrow.kind, {})
+    look: dict[str, Any] = {"color": style.INK, "lw": 1.1, "arrowstyle": "-|>"} | _LINES.get(arrow.kind, {})
     drawn = np.vstack((curve[np.hypot(*(curve - curve[-1]).T) > 0.1], curve[-1]))  # the head needs a straight end
     axes.add_patch(FancyArrowPatch(path=Path(drawn), mutation_scale=11, **look))
     if arrow.share not in ("", "100%"):
