@@ -21,6 +21,7 @@ def shared():
 def run(capsys, tmp_path, monkeypatch):
     """Run a command line in an empty folder. Checks the exit code; gives the JSON, or the text of both streams."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
     def call(line, *more, code=0):
         arguments = [*shlex.split(line), *map(str, more)]
