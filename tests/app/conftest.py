@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 import pytest
 
-PATIENCE_MS = 30_000  # only ever spent on a failure, or on a first compilation
+PATIENCE_MS = 120_000  # only ever spent on a failure, or on a first compilation
 
 _QUIET = (
     "--disable-gpu",

@@ -1,6 +1,7 @@
 """The analyst's whole path. Downloads land in the folder in which `run` runs the page's command lines."""
 
 import functools
+import re
 import threading
 
 import pandas as pd
@@ -130,20 +131,23 @@ def test_plan_frontier_and_regret(visit, run):
 def test_from_an_ambiguous_death_file_to_a_plan(visit, run):
     dates, deaths = pd.read_csv(epiplan.example_deaths()).head(100).T.to_numpy()
     parts = [
-        pd.DataFrame({"date": dates, "region": region, "sex": sex, "age": age, "deaths": deaths * factor})
+        pd.DataFrame({"date": dates, "region": region, "source": source, "basis": basis, "deaths": deaths * factor})
         for region, in_region in (("North", 1), ("South", 2))
-        for sex, of_sex in (("female", 1), ("male", 3))
-        for age, factor in (("young", 5 * in_region * of_sex), ("old", in_region * of_sex))
+        for source, by_source in (("registry", 1), ("press", 3))
+        for basis, factor in (("broad", 5 * in_region * by_source), ("strict", in_region * by_source))
     ]
     analyst = visit()
     analyst.open("Fit to deaths")
     analyst.upload("deaths_file", "nothing.csv", b"")
     analyst.sees("#deaths-status", "The file is empty")
     analyst.upload("deaths_file", "simulated deaths.csv", pd.concat(parts).to_csv(index=False))
-    analyst.page.get_by_role("combobox", name="Region").select_option(label="North")
-    analyst.press("Read it this way")
-    for choice in ("sex: female", "age: old"):
-        analyst.page.get_by_label(choice).check()
+    for settled in range(3):  # in whichever order they are asked
+        analyst.expect(analyst.page.locator(".chip")).to_have_count(settled)
+        analyst.expect(question := analyst.page.locator(".question")).to_be_visible()
+        if question.get_by_role("combobox").count():
+            question.get_by_role("combobox").select_option(label="North")
+        else:
+            question.get_by_label(re.compile("source: registry|basis: strict")).check()
         analyst.press("Read it this way")
     analyst.sees("#deaths-body .headline", f"{deaths.sum():,} deaths")
 
@@ -157,6 +161,10 @@ def test_from_an_ambiguous_death_file_to_a_plan(visit, run):
     analyst.expect(analyst.field("people in the region")).to_contain_text("not thousands")
     analyst.type("people in the region", "5,000,000")
     analyst.type("Phases", "2")
+    analyst.box("Last date to fit").press_sequentially("05")
+    analyst.box("Last date to fit").blur()
+    analyst.expect(analyst.field("Last date to fit")).to_contain_text("Enter a whole date")
+    analyst.type("Last date to fit", "2020-05-31")
     analyst.waits("fit", "idle")
     analyst.press("Fit")
     analyst.waits("fit")
@@ -217,8 +225,28 @@ def test_one_browsers_search_leaves_the_other_alone_and_can_be_stopped(visit, mo
     second.waits("plan", "stale")
 
 
-def test_a_narrow_page_does_not_scroll_sideways(visit):
+def test_a_narrow_page_has_a_narrow_figure_and_does_not_scroll_sideways(visit):
     analyst = visit(width=375)
+    assert (
+        analyst.page.locator("#trial-body img").evaluate("image => image.decode().then(() => image.naturalWidth)") < 450
+    )
     for tab in analyst.page.get_by_role("tab").all():
         tab.click()
         assert analyst.page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_a_fault_is_reported_and_the_page_lives_on(visit, monkeypatch, caplog):
+    from epiplan.app.tabs import searches
+
+    def frontier(scenario, **options):
+        raise KeyError("for the log alone")
+
+    monkeypatch.setattr(searches, "frontier", frontier)
+    analyst = visit()
+    analyst.open("Lives and output")
+    analyst.press("Trace the frontier")
+    analyst.sees("#frontier-status", "a fault in epiplan")
+    assert "for the log alone" in caplog.text
+    assert "for the log alone" not in analyst.page.content()
+    analyst.slide("R at first", 3)
+    analyst.waits("frontier", "idle")

@@ -99,7 +99,7 @@ def _status(panel: Panel, live: bool, cancelled: bool) -> ui.Tag:
         return notice("running", bar, ui.span(f"{label}…" + f" {share:.0%}" * bool(share)))
     if problem := question if isinstance(question, InputError) else panel.failure():
         note = ui.strong(" What is shown below is out of date.") if outdated else None
-        return notice("problem", in_plain_words(str(problem)), note)
+        return notice("problem", ui.span(in_plain_words(str(problem))), note)
     if panel.fresh():
         return notice("fresh")
     if live:

@@ -13,10 +13,16 @@ from typing import Any, Literal
 from shiny import ui
 
 from epiplan.errors import InputError
-from epiplan.scenario.dates import as_date
 
 _NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?")
 _THOUSANDS = re.compile(r"\d{1,3}([, ]\d{3})+")
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise InputError("Enter a whole date: day, month and year.") from None
 
 
 @dataclass(frozen=True)
@@ -61,9 +67,9 @@ class Field:
                 return None
             raise InputError(f"Enter a {'date' if self.is_dated else 'number'}.")
         if self.kind in ("text", "date"):
-            return as_date(text) if self.kind == "date" else text
+            return _date(text) if self.kind == "date" else text
         if self.kind == "day" and self.start_date:
-            if (day := (as_date(text) - self.start_date).days) < 0:
+            if (day := (_date(text) - self.start_date).days) < 0:
                 raise InputError(f"The scenario starts on {self.start_date}. Choose that date or a later one.")
             return day
         return self._number(text)

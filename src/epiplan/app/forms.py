@@ -69,7 +69,7 @@ class Form(Generic[Built]):
         except FieldError as error:
             name, message = next(iter(error.messages.items()))
             label = next(field.label for field in self._shown().fields if field.name == name)
-            raise InputError(f"Check “{label}”. {message}") from None
+            raise InputError(message if f"“{label}”" in message else f"Check “{label}”. {message}") from None
 
     def show(self, fields: Sequence[Field], *, keep: bool = False, values: Mapping[str, Any] | None = None) -> None:
         """Replace the fields. With `keep`, one that is still the same keeps what was entered."""

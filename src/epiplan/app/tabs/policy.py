@@ -87,8 +87,7 @@ def serve(session: Session, sidebar: Sidebar) -> Form[Lockdown | Cycle]:
 
     def ask() -> Question:
         scenario, policy = sidebar.scenario(), form.value()
-        with reactive.isolate():
-            quick = partial(_quick, pixels=session.input.width() if "width" in session.input else 800)
+        quick = partial(_quick, pixels=session.input.width())
         return Question(("simulate", scenario, *flags(**vars(policy))), partial(simulate, scenario, policy), quick)
 
     panel = serve_answer("trial", ask, live=True)

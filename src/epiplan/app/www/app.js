@@ -34,11 +34,14 @@ class FormBinding extends Shiny.InputBinding {
   }
   initialize(form) {
     // Where the controls stand above the result, not beside it, they start folded.
-    if (form.closest("aside") && matchMedia("(min-width: 861px)").matches) form.querySelector("details")?.setAttribute("open", "");
+    const beside = form.closest("aside") && matchMedia("(min-width: 861px)").matches;
+    if (beside) form.querySelector("details")?.setAttribute("open", "");
     refresh(form);
   }
   getValue(form) {
-    const texts = Object.fromEntries([...form.querySelectorAll("[name]")].map((box) => [box.name, box.value]));
+    // A browser reports a half-typed date as empty, which would pass for "no limit".
+    const entry = (box) => [box.name, box.validity.badInput ? "unfinished" : box.value];
+    const texts = Object.fromEntries([...form.querySelectorAll("[name]")].map(entry));
     return { stamp: Number(form.dataset.stamp), texts };
   }
   getRatePolicy() {
@@ -46,7 +49,7 @@ class FormBinding extends Shiny.InputBinding {
   }
   subscribe(form, send) {
     let pause = null;
-    form.addEventListener("change", () => send(false));
+    for (const done of ["change", "focusout"]) form.addEventListener(done, () => send(false));
     form.addEventListener("input", ({ target }) => {
       if (target.type === "range") {
         writeFromSlider(target);
