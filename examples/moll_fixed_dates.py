@@ -27,5 +27,6 @@ comparison = epiplan.compare(
         "Long and moderate": lockdown(moderate, days=270),
     },
 )
-print(comparison.to_frame()[["policy", "peak_infected", "final_susceptible", "deaths_per_million"]].round(3))
+table = comparison.to_frame()[["policy", "peak_infected", "final_susceptible", "deaths_per_million"]]
+print(table.round(3).to_string(index=False))
 epiplan.write_report(comparison, "moll-fixed-dates.html")

@@ -37,5 +37,6 @@ comparison = epiplan.compare(
         "Full stop at herd immunity": epiplan.Feedback(full_stop),
     },
 )
-print(comparison.to_frame()[["policy", "peak_infected", "final_susceptible", "deaths_per_million"]].round(3))
+table = comparison.to_frame()[["policy", "peak_infected", "final_susceptible", "deaths_per_million"]]
+print(table.round(3).to_string(index=False))
 epiplan.write_report(comparison, "moll-reacting.html")

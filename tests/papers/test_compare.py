@@ -28,6 +28,11 @@ def test_a_peak_at_the_lock_is_not_smoothed_and_what_never_comes_is_none():
     assert cut_short.rows[0].end_day is None and "still running" in cut_short.warnings[0]
 
 
+def test_an_epidemic_too_fast_for_daily_values_is_flagged():
+    fast = epiplan.load_scenario("us-2020-sir7", {"reproduction.initial": 6})  # it grows by 5/7 a day
+    assert "rough" in epiplan.compare(fast).warnings[0] and "rough" in epiplan.explain(fast).warnings[0]
+
+
 def test_an_uncertain_vaccine_does_not_average_the_peak_away():
     unsure = epiplan.load_scenario("us-2020", {"vaccine": {"days": [10, 540], "probabilities": [0.99, 0.01]}})
     late, sure = epiplan.compare({"unsure": unsure, "sure": "us-2020"}).rows

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InputError
 from epiplan.model import flow_system
-from epiplan.planning.milestones import Milestones, milestones
+from epiplan.planning.milestones import Milestones, milestones, too_fast
 from epiplan.planning.outcome import Outcome, checked_policy, live, outcome_line
 from epiplan.policy import Policy
 from epiplan.scenario import Scenario
@@ -73,6 +73,7 @@ def compare(scenarios: Scenarios, policy: Policies = None) -> Comparison:
     rows, warnings = [], []
     for name, scenario in named.items():
         system = flow_system(scenario)
+        warnings += [f"{name}: {warning}" for warning in too_fast(system.fastest_growth)]
         for policy_name, each in policies.items():
             outcome = live(system, each)
             rows.append(ComparisonRow(name, policy_name, *milestones(outcome), outcome))

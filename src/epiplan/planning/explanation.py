@@ -12,6 +12,7 @@ from epiplan.inference.course import stages_of, unmanaged
 from epiplan.model import flow_system
 from epiplan.planning.fatality import fatality
 from epiplan.planning.links import Link, links_of
+from epiplan.planning.milestones import too_fast
 from epiplan.planning.unchecked import unchecked_epidemic
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.fields import MAX_HORIZON_DAYS
@@ -134,7 +135,7 @@ def explain(scenario: ScenarioLike, *, target: float = 1.0) -> Explanation:
         cycles=_cycles(scenario, stages, paces[-1].reproduction, target),
         flows=links_of(system),
         notes=_notes(scenario, ends=epidemic.final_susceptible is not None),
-        warnings=_whole_illness(stages, days_to_death),
+        warnings=(*_whole_illness(stages, days_to_death), *too_fast(first.growth_rate)),
     )
 
 

@@ -34,7 +34,7 @@ def milestones(outcome: Outcome) -> Milestones:
     ):
         before, at, after = infected[top - 1 : top + 2].tolist()
         shift = (after - before) / (2 * (2 * at - before - after))
-        peak = top + shift, at + shift * (after - before) / 4
+        peak = top + shift, min(at + shift * (after - before) / 4, 1.0)
 
     icu_full_day = None
     if (outcome.peak_icu_ratio or 0) > 1:  # the load may be over capacity only between two midnights
@@ -44,6 +44,13 @@ def milestones(outcome: Outcome) -> Milestones:
     return Milestones(
         *peak, icu_full_day, _crossing(infected, after_last, OVER_BELOW) if after_last < len(load) else None
     )
+
+
+def too_fast(growth_rate: float) -> tuple[str, ...]:
+    """The warning that daily values cannot follow an epidemic, if it is due."""
+    if growth_rate <= np.log(2):
+        return ()
+    return ("Infections can double within a day. Peaks and their days are read from daily values, so they are rough.",)
 
 
 def _crossing(path: np.ndarray, day: int, level: float) -> float:

@@ -1,5 +1,6 @@
 """Growth rates and reproduction numbers, linked by the Euler-Lotka equation 1/R = ∫ exp(−rτ) g(τ) dτ."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -91,9 +92,10 @@ def erlang_log_reproduction(growth: float, stages: Stages) -> float:
     if growth <= -rates.min():
         return -math.inf
     log_passing = -np.cumsum(np.log1p(growth / rates))[-stages.infectious_stages :]
-    return math.log(stages.infectious_stages) - float(scipy.special.logsumexp(log_passing))
+    return math.log(stages.infectious_stages) - float(np.logaddexp.reduce(log_passing))
 
 
+@functools.lru_cache(256)  # a table of cycles asks for the same few again and again
 def _erlang_growth(reproduction: float, stages: Stages) -> float:
     rates = exit_rates(stages)
     if reproduction == 1:

@@ -138,7 +138,7 @@ def phase_chart(result: Comparison) -> Chart:
 
 def _headline(rows: Sequence[ComparisonRow]) -> str:
     if len(rows) == 1:
-        return f"Infections peak on day {rows[0].peak_day:.0f}, with {rows[0].peak_infected:.1%} of people infected."
+        return f"Infections peak on day {rows[0].peak_day:.0f}, with {rows[0].peak_infected:.2%} of people infected."
     days, deaths = [f"{row.peak_day:.0f}" for row in rows], [row.outcome.deaths_per_million for row in rows]
     peaks = " to day ".join(dict.fromkeys((min(days, key=int), max(days, key=int))))
     tolls = " to ".join(dict.fromkeys((count(min(deaths)), count(max(deaths)))))

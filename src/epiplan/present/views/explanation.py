@@ -28,9 +28,9 @@ def _headline(result: Explanation) -> str:
     if result.doubling_days or result.halving_days:
         days = decimals(result.doubling_days or result.halving_days, 1)
         pace = f"{'double' if result.doubling_days else 'halve'} every {days} days"
-    words = f"At R = {result.reproduction:.3g}, infections {pace}"
+    words = f"At R = {result.reproduction:.4g}, infections {pace}"
     if result.effective_reproduction < 0.99 * result.reproduction:
-        words += f" among the wholly susceptible; on day 0 effective R is {result.effective_reproduction:.3g}"
+        words += f" among the wholly susceptible; on day 0 effective R is {result.effective_reproduction:.2f}"
     if result.final_size is None:
         return f"{words}."
     return f"{words}. Unchecked, the epidemic goes on to infect {_percent(result.final_size)} of people."
@@ -74,7 +74,7 @@ def _epidemic(result: Explanation) -> Table:
         ("Most latent or infectious at once", _percent(result.peak_infected)),
         ("  on day", decimals(result.peak_day, 1)),
     ]
-    return Table(f"The unchecked epidemic, at R = {result.reproduction:.3g}", ("", ""), rows, " ".join(result.notes))
+    return Table(f"The unchecked epidemic, at R = {result.reproduction:.4g}", ("", ""), rows, " ".join(result.notes))
 
 
 def cycle_table(cycles: CycleTable, own: float | None = None) -> Table:

@@ -114,7 +114,7 @@ def view(result: Replication) -> Document:
     totals = Table("By paper", ("", "Match", "Differ", "Skipped"), summary, note)
     return Document(
         title="The five papers, recomputed",
-        headline=f"Of {len(result.rows)} printed numbers, {matches} match and {differs} differ"
+        headline=f"Of {len(result.rows)} checks against printed numbers, {matches} match and {differs} differ"
         + f"; {skipped} need New York City's deaths" * bool(skipped)
         + ".",
         blocks=[totals, *blocks],
