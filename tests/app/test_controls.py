@@ -73,7 +73,7 @@ def test_every_control_has_an_effect_and_untouched_ones_have_none(kind):
     ("name", "text", "message"),
     [
         ("reproduction.open", "60", "It must be a number from 0 to 50."),
-        ("horizon_days", "400", "“Vaccine arrives” = 540 is after “Losses are counted over” = 400."),
+        ("horizon_days", "400", "“Vaccine arrives” = 540 is after “Horizon” = 400."),
         ("clinical.icu_capacity", "0", "“Intensive care (ICU) beds” = 0 leaves"),
     ],
 )

@@ -57,7 +57,7 @@ _SECTIONS = {
     ),
     "Population and time": (
         Field("population", "Population", unit="people", kind="whole"),
-        Field("horizon_days", "Losses are counted over", unit="days", kind="whole"),
+        Field("horizon_days", "Horizon", unit="days over which losses count", kind="whole"),
         _percent("economy.discount_rate", "Discount rate", "a year", 15, 0.5),
     ),
 }

@@ -15,7 +15,7 @@ from epiplan.scenario import Scenario
 
 Word = str | Scenario | Path
 
-# The library's messages name the command line's flags. These are the controls that stand for them.
+# The library's messages name flags and keys. These are the controls that stand for them.
 FLAG_LABELS = {
     "--set clinical.icu_beds=N": "Intensive care (ICU) beds",
     "--absent-days zero": "Days with no count: had no deaths",
@@ -37,6 +37,7 @@ FLAG_LABELS = {
     "--until": "Last date to fit",
     "--week-date": "A week is dated by",
     "--where": "Rows to keep",
+    "horizon_days": "Horizon",
 }
 
 
