@@ -1,6 +1,7 @@
 """The commands that simulate and plan."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -105,15 +106,18 @@ def robust(
 ) -> None:
     """One plan for several scenarios, for ranges of values, or for a fit's posterior."""
     loaded = scenarios_from(scenarios, set_values)
-    arguments = search.arguments(loaded[scenarios[0]], trigger) | {
-        "weights": numbers("--weights", weights) if weights else None,
-        "vary": assignments(vary, "reproduction.open=1.2:1.8"),
-        "draws": draws,
-        "seed": seed,
-        "criterion": criterion,
-        "cvar_level": cvar_level,
-    }
-    output.deliver(lambda: epiplan.robust(loaded, **arguments), scenarios=scenarios)
+    work = partial(
+        epiplan.robust,
+        loaded,
+        weights=numbers("--weights", weights) if weights else None,
+        vary=assignments(vary, "reproduction.open=1.2:1.8"),
+        draws=draws,
+        seed=seed,
+        criterion=criterion,
+        cvar_level=cvar_level,
+        **search.arguments(loaded[scenarios[0]], trigger),
+    )
+    output.deliver(work, scenarios=scenarios)
 
 
 def _grid_values(text: str) -> list[Any]:
@@ -161,5 +165,7 @@ def sweep(
     """Plan again over a grid of values. A stopped sweep resumes where it was."""
     loaded = scenario_from(scenario, set_values)
     grid = {key: _grid_values(text) for key, text in assignments(vary, "vaccine.day=365,540").items()}
-    arguments = search.arguments(loaded, trigger) | {"store": store or _default_store(), "scheduler": scheduler}
-    output.deliver(lambda: epiplan.sweep(loaded, grid, **arguments), scenarios=[scenario])
+    arguments, store = search.arguments(loaded, trigger), store or _default_store()
+    output.deliver(
+        lambda: epiplan.sweep(loaded, grid, store=store, scheduler=scheduler, **arguments), scenarios=[scenario]
+    )

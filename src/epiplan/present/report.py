@@ -16,6 +16,9 @@ from epiplan.scenario import Scenario
 from epiplan.scenario.write import assumptions
 
 _MOST_SCENARIOS = 8  # columns that fit a page
+_TEMPLATES = Environment(
+    loader=PackageLoader("epiplan.present"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+)
 
 
 def _shown(value: Any) -> str:
@@ -50,10 +53,7 @@ def render_html(template: str, page: Document) -> str:
     """`report.html` is a whole page; `body.html` is its content alone."""
     blocks = [*page.blocks, *([assumptions_table(page.scenarios)] if page.scenarios else [])]
     images = {chart.name: image_source(chart) for chart in track(page.charts.values(), "Drawing", len(page.charts))}
-    environment = Environment(
-        loader=PackageLoader("epiplan.present"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    return environment.get_template(template).render(
+    return _TEMPLATES.get_template(template).render(
         page=page, blocks=blocks, images=images, version=epiplan.__version__
     )
 

@@ -1,9 +1,11 @@
 """A result in the terminal."""
 
 import sys
+import textwrap
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 
 from rich import box
 from rich.console import Console
@@ -27,16 +29,29 @@ def _plain(text: str, style: str = "") -> Plain:
     return Plain(printable(text), style)
 
 
-def _grid(table: Table, width: int) -> Grid:
-    """Headings are wrapped only where the table would not fit."""
-    fits = sum(max(map(len, cells)) + 2 for cells in zip(table.columns, *table.rows, strict=True)) <= width
+def _widths(table: Table, room: int) -> list[int]:
+    """Each column's width. Headings take as few lines as let the table fit."""
+    least = [
+        max(map(len, ("", *heading.split(), *cells)))
+        for heading, *cells in zip(table.columns, *table.rows, strict=True)
+    ]
+    for lines in (1, 2, 3):
+        widths = [
+            next(width for width in count(max(narrowest, 1)) if len(textwrap.wrap(heading, width)) <= lines)
+            for heading, narrowest in zip(table.columns, least, strict=True)
+        ]
+        if sum(widths) + 2 * len(widths) - 2 <= room:
+            return widths
+    return least
+
+
+def _grid(table: Table, room: int) -> Grid:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for index, column in enumerate(table.columns):
-        if index < table.text_columns:
-            grid.add_column(_plain(column), overflow="fold")
+    for index, (heading, width) in enumerate(zip(table.columns, _widths(table, room), strict=True)):
+        if index < table.text_columns:  # words may wrap, but numbers never do
+            grid.add_column(_plain(heading), overflow="fold")
         else:
-            widest = max(len(cell) for cell in (*column.split(), column * fits, *(row[index] for row in table.rows)))
-            grid.add_column(_plain(column), justify="right", width=widest, overflow="fold")
+            grid.add_column(_plain(heading), justify="right", width=width, overflow="fold")
     for index, row in enumerate(table.rows):
         grid.add_row(*map(_plain, row), style="bold" if index in table.best_rows else None)
     return grid

@@ -1,5 +1,6 @@
 """The loss over the dates of a lockdown or cycle: its map and its local minima."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from epiplan.engine.scorer import loss_of
 from epiplan.planning.search.exhaustive import chunks, stems_per_chunk
 from epiplan.planning.search.stems import Stems
-from epiplan.planning.search.worlds import Worlds
+from epiplan.planning.search.worlds import World, Worlds
 from epiplan.policy import Policy
 from epiplan.progress import in_parallel, track
 
@@ -17,7 +18,7 @@ MOST_ALTERNATIVES = 8
 _NEAR_DAYS = 7
 # A cycle's loss ripples with the fortnight, so minima a few weeks apart in these dates are one plan.
 _SAME_CYCLE_DAYS = np.array([_NEAR_DAYS, 28, 28])
-_DAILY_MAP_DAYS = 1100
+_MOST_MAP_WORK = 6e9  # steps of one row, or a few seconds
 _CYCLE_MAP_POINTS = 80
 _MOST_DESCENTS = 20
 
@@ -43,6 +44,14 @@ def local_minima(loss: np.ndarray, reach: int) -> np.ndarray:
     return np.argwhere(minima)[loss[minima].argsort(kind="stable")]
 
 
+def _affordable_stride(world: World) -> int:
+    """The days between the lockdowns on the map: 1, unless the model is large or the vaccine has many dates."""
+    system = world.system
+    policy_days = system.scenario.last_policy_day**3 / 6 * (1 + np.count_nonzero(system.arrival) / 25)
+    work = policy_days * world.quick.steps * len(world.quick.kernel.rows)
+    return max(math.ceil(math.sqrt(work / _MOST_MAP_WORK)), 1)
+
+
 class Landscape:
     def __init__(self, worlds: Worlds, stems: Stems) -> None:
         (self.world,), self.stems, self.chunk_size = worlds, stems, stems_per_chunk(worlds)
@@ -50,7 +59,7 @@ class Landscape:
         if stems.work_days:
             self.stride = 7 * max(round(last / 7 / _CYCLE_MAP_POINTS), 1) if last > 100 else 1 + last // 30
         else:
-            self.stride = -(-max(last, 1) // _DAILY_MAP_DAYS)
+            self.stride = _affordable_stride(self.world)
         dates = np.union1d(np.arange(first, last, self.stride), [last])
         self.axes = (dates, dates if stems.work_days else dates[-1:], dates)
         self.loss = self._losses(self.axes)
