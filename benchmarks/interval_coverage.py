@@ -1,6 +1,7 @@
 """How often the 90% intervals of a fit hold the truth, on simulated noisy epidemics.
 
-Run: python benchmarks/interval_coverage.py [--epidemics 100] [--seed 0]
+Run: python benchmarks/interval_coverage.py [--epidemics 100] [--seed 0] [--late]
+With --late, the window opens in mid-epidemic, 25 days after the first switch.
 Exits with 1 unless the Bayesian intervals for R cover the truth 80 to 97% of the time.
 """
 
@@ -43,7 +44,7 @@ def random_epidemic(number, rng):
 def verdicts(fit, base, rates, expected):
     for number, (phase, (day, rate)) in enumerate(zip(fit.phases, rates.items(), strict=True), 1):
         yield f"R of phase {number}", phase.low <= rate <= phase.high
-        if day:
+        if number > 1:
             yield f"start of phase {number}", phase.start_low <= base.date_of(day) <= phase.start_high
     _, low, high = fit.forecast_deaths
     yield "expected deaths in 28 days", low <= expected[pd.Timestamp(fit.last_date) :][1:29].sum() <= high
@@ -53,11 +54,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--epidemics", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--late", action="store_true")
     arguments, rows, unconverged, started = parser.parse_args(), [], 0, time.process_time()
     for number in range(arguments.epidemics):
         base, rates, expected, series = random_epidemic(number, np.random.default_rng([arguments.seed, number]))
+        options = {"population": base.population, "base": PRESETS[number % 2], "seed": number}
+        if arguments.late:
+            del rates[0]
+            options |= {"start": base.date_of(min(rates) + 25), "phases": 2}
         for method in METHODS:
-            fit = epiplan.fit(series, population=base.population, base=PRESETS[number % 2], method=method, seed=number)
+            fit = epiplan.fit(series, method=method, **options)
             rows += [(method, *verdict) for verdict in verdicts(fit, base, rates, expected)]
         unconverged += any("not converged" in warning for warning in fit.warnings)
         print(f"{number + 1} of {arguments.epidemics}", end="\r", file=sys.stderr)

@@ -80,6 +80,18 @@ def test_rt_recovers_the_speed_of_a_log_linear_fall(simulated):
     assert estimate.decline.low <= 0.03 <= estimate.decline.high < 0.06
 
 
+def test_fvj_gives_no_value_rather_than_a_wild_one_after_a_steep_decline(simulated):
+    _, table = against_truth(simulated, np.repeat([2.8, 0.8, 1.35], [33, 77, 90]), "us-2020-sir7")
+    after_peak = table[table["flag"] == ""]["2020-04-15":]
+    assert after_peak["fvj"].isna().any()
+    assert not (after_peak["fvj"] > 3).any()
+
+
+def test_rt_of_a_window_that_opens_on_many_deaths_does_not_call_them_few():
+    table = epiplan.estimate_rt(epiplan.example_deaths(), population=5_000_000, start="2020-04-10").to_frame()
+    assert set(table["flag"][table["date"] < "2020-05-15"]) == {""}
+
+
 def test_rt_of_a_trickle_is_all_flagged():
     trickle = pd.Series(np.random.default_rng(0).poisson(1, 80), pd.date_range("2020-03-01", periods=80))
     estimate = epiplan.estimate_rt(trickle, population=1_000_000, kind="daily")

@@ -9,7 +9,6 @@ from epiplan.inference.epidemic import LOWEST_R, SHORTEST_PHASE_DAYS, Epidemic, 
 from epiplan.inference.least_squares import Estimate
 from epiplan.inference.result import Phase
 from epiplan.inference.window import Window
-from epiplan.model import Row
 from epiplan.scenario import Scenario
 
 _POOR_CORRELATION = 0.95
@@ -33,34 +32,35 @@ def about_fatality(course: Course, infected_share: float, overflow_share: float)
         )
 
 
-def about_curve(epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
+def about_curve(epidemic: Epidemic, estimate: Estimate, method: str) -> Iterator[str]:
     window, system, course = epidemic.window, epidemic.system, epidemic.course
     daily, state = epidemic.run(estimate.parameters[None], window.days)
     if (correlation := window.correlation(daily)[0]) < _POOR_CORRELATION:
         yield (
             f"The fit is poor: its correlation is {correlation:.3f}. Try more phases, a shorter window or another base."
         )
-    overflow = state[Row.OVERFLOW_DEATHS, 0] / state[system.dead].sum()
+    overflow = 1 - course.without_overflow(daily).sum() / daily.sum()
     yield from about_fatality(course, 1 - state[list(system.susceptible)].sum(), overflow)
     if epidemic.immune_share and not window.deaths_before:
         yield (
             "The series opens in mid-epidemic and tells of no earlier deaths, so only "
             f"{epidemic.immune_share:.1%} of people are taken to be immune by then. If more were, R is higher."
         )
-    if warning := missed_end(window, daily[:, 0]):
-        yield warning
+    if missed := missed_end(window, daily[:, 0]):
+        mend = "Try more phases, or a later --from."
+        if method != "bayes":
+            mend = "Try --method bayes, which gives small counts their weight, or more phases, or a later --from."
+        yield (
+            "The fit misses the end of the data, where a forecast or plan starts: the last two weeks had "
+            f"{missed[0]:,.0f} deaths, and it gives {missed[1]:,.0f}. {mend}"
+        )
 
 
-def missed_end(window: Window, daily: np.ndarray) -> str:
+def missed_end(window: Window, daily: np.ndarray) -> tuple[float, float] | None:
+    """The last two weeks' deaths, as reported and as fitted, if they are far apart."""
     recent = window.last_days >= window.days - 14
     seen, fitted = window.counts[recent].sum(), (window.summing @ daily)[recent].sum()
-    if abs(seen - fitted) <= max(0.3 * seen, 3 * np.sqrt(max(seen, fitted, 1))):
-        return ""
-    return (
-        "The fit misses the end of the data, where a forecast or plan starts: the last two weeks had "
-        f"{seen:,.0f} deaths, and it gives {fitted:,.0f}. Add a phase, or fit by --method bayes, which "
-        "gives small counts their weight."
-    )
+    return (seen, fitted) if abs(seen - fitted) > max(0.3 * seen, 3 * np.sqrt(max(seen, fitted, 1))) else None
 
 
 def about_methods(estimate: Estimate, phases: Sequence[Phase], least_squares: np.ndarray) -> Iterator[str]:

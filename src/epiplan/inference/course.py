@@ -52,6 +52,10 @@ class Course:
     def delay_days(self) -> float:
         return float(self.delay @ np.arange(len(self.delay)))
 
+    def delay_quantile(self, share: float) -> int:
+        """The days within which this share of the deaths come."""
+        return int(np.searchsorted(np.cumsum(self.delay), share))
+
     @property
     def immunity_wanes(self) -> bool:
         return bool(self.path[-1, self.system.susceptible].sum() > 0.01)

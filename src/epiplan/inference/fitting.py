@@ -80,7 +80,7 @@ def fit(
         notes=tuple(cautions.notes(scenario, epidemic, estimate)),
         warnings=(
             *estimate.warnings,
-            *cautions.about_curve(epidemic, estimate),
+            *cautions.about_curve(epidemic, estimate, method),
             *cautions.about_phases(epidemic, estimate, found),
             *cautions.about_methods(estimate, found, best),
             *cautions.about_scenario(fitted, keys),
@@ -132,7 +132,7 @@ def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
     return {
         "correlation": float(window.correlation(daily[:, :1])[0]),
         "rms_error": float(np.sqrt(np.mean((misfit.view(daily[: window.days, 0]) - misfit.target) ** 2))),
-        "misses_end": cautions.missed_end(window, daily[: window.days, 0]) != "",
+        "misses_end": cautions.missed_end(window, daily[: window.days, 0]) is not None,
         "fatality_rate": epidemic.course.fatality_rate,
         "infected_share": float(1 - state[list(system.susceptible)].sum()),
         "effective_reproduction": float(reproduction_numbers(system, state.T, system.values)[1][0]),

@@ -37,3 +37,8 @@ def by_fvj(
         infections * infectious_days, infectious[:-1], out=np.full_like(infections, np.nan), where=possible
     )
     return effective, np.maximum(infections, 0)
+
+
+def too_steep_for_fvj(deaths: np.ndarray, resolving_days: float) -> np.ndarray:
+    """The days on which I is a small difference of large terms, so that any error in them swamps R."""
+    return np.diff(deaths)[1:-1] * resolving_days < -2 / 3 * deaths[1:-2]

@@ -13,7 +13,7 @@ from epiplan.errors import InputError
 from epiplan.inference.cautions import about_fatality
 from epiplan.inference.course import Course, course_of, stages_of
 from epiplan.inference.inputs import DeathsLike, base_for, whole
-from epiplan.inference.inversion import by_fvj, by_renewal, generation_weights
+from epiplan.inference.inversion import by_fvj, by_renewal, generation_weights, too_steep_for_fvj
 from epiplan.inference.noise import TAILS
 from epiplan.inference.result import plain
 from epiplan.inference.smoothing import smooth
@@ -108,11 +108,14 @@ def estimate_rt(
     inverted, new = by_fvj(dying.curves / population, course.fatality_rate, *periods)
     left = susceptible[fatal.lead_days] - np.cumsum(new[:, 0]) + new[:, 0]
     fvj = inverted / np.where(left > 0.01, left, np.nan)[:, None]
+    fvj[too_steep_for_fvj(dying.curves[:, 0], periods[1])] = np.nan
 
     table = pd.concat([_bands("renewal", renewal, dates), _bands("effective", effective, dates)], axis=1)
     table = table.join(_bands("fvj", fvj, window.dates[: len(fvj)]))
     table["infected_share"], table["flag"] = 1 - susceptible, _flags(course, window, fatal.lead_days)
-    shown = slice(max(fatal.lead_days - round(course.delay_days), 0), None)
+    # In a window that opens on many deaths, most of those from earlier infections lie outside it.
+    days_before = course.delay_quantile(0.1) if 7 * window.smoothed[0] >= _DEATHS_A_WEEK else round(course.delay_days)
+    shown = slice(max(fatal.lead_days - days_before, 0), None)
     overflow = 1 - (trend / inflation).sum() / trend.sum()
     return RtEstimate(
         _decline(table[shown], renewal[shown]),
@@ -157,11 +160,11 @@ def _bands(name: str, curves: np.ndarray, dates: pd.DatetimeIndex) -> pd.DataFra
 def _flags(course: Course, window: Window, lead_days: int) -> np.ndarray:
     """Whether the deaths reported speak to each day's infections."""
     days = np.arange(-lead_days, window.days)
-    typical_delay = int(np.searchsorted(np.cumsum(course.delay), 0.5))
+    typical_delay = course.delay_quantile(0.5)
     daily = np.zeros(window.days)
     daily[window.smoothed_days] = window.smoothed
     # In a growing epidemic the first deaths come from the latest infections, so few must come soon after too.
-    soonest_delay = int(np.searchsorted(np.cumsum(course.delay), 0.1))
+    soonest_delay = course.delay_quantile(0.1)
     weekly = [7 * np.interp(days + lag, range(window.days), daily, left=0) for lag in (soonest_delay, typical_delay)]
     flags = np.where(np.minimum(*weekly) < _DEATHS_A_WEEK, FEW_DEATHS, "")
     return np.where(days >= window.days - typical_delay, TOO_RECENT, flags)
@@ -180,7 +183,8 @@ def _decline(table: pd.DataFrame, curves: np.ndarray) -> Decline | None:
     speeds = np.log(curves[first] / curves[last]) / (last - first)
     dates = table.index[first].date(), table.index[last].date()
     numbers = (*curves[[first, last], 0], speeds[0], *np.quantile(speeds[1:], TAILS))
-    return Decline(*dates, *map(float, numbers))
+    decline = Decline(*dates, *map(float, numbers))
+    return decline if decline.low > 0 else None
 
 
 def _notes(course: Course, generation_days: float, infectious_days: float, resolving_days: float) -> Iterator[str]:
@@ -192,10 +196,11 @@ def _notes(course: Course, generation_days: float, infectious_days: float, resol
     yield (
         f"The FVJ inversion uses the nearest SIR model: {infectious_days:.1f} days infectious, then "
         f"{resolving_days:.1f} resolving. Its delay is more spread out than most bases', so it sees a change "
-        "later. It has no value where deaths fall faster than that model allows."
+        "later, reads a steep decline as too low an R, and has no value for a steeper one."
     )
     yield (
-        "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner."
+        "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner. "
+        "The first weeks' R comes out too high if infections were imported, or early deaths were missed."
     )
 
 

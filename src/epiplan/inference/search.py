@@ -27,8 +27,7 @@ def rough_fits(epidemic: Epidemic, phases: int) -> np.ndarray:
     starts = np.array([(level + shift, rate, 0.3) for shift in (-4, -1, 2) for rate in (0.7, 1.1, 1.6, 2.5, 4)])
     fits = _settle(epidemic, misfit, starts)
     for _ in track(range(phases - 1), "Finding the phases", phases):
-        kept = fits.best(_KEPT)
-        fits = _settle(epidemic, misfit, _cuts(epidemic, np.vstack([kept, _levelled(kept[0], level)])))
+        fits = _settle(epidemic, misfit, _cuts(epidemic, fits.best(_KEPT)))
     return _relocate(epidemic, misfit, fits).best(2 * _KEPT)
 
 
@@ -66,12 +65,6 @@ def _cuts(epidemic: Epidemic, fits: np.ndarray) -> np.ndarray:
             phase = np.searchsorted(switches, day)
             starts.append(np.insert(fit, [1 + phase, 1 + phases + phase], [fit[1 + phase], day]))
     return np.array(starts)
-
-
-def _levelled(fit: np.ndarray, level: float) -> np.ndarray:
-    """A fresh start with the same switches: too few phases can drive a fit to a bound that it never leaves."""
-    _, rates, switches = split(fit)
-    return np.r_[level, np.ones_like(rates), switches, 0.3]
 
 
 def _merges(fit: np.ndarray) -> np.ndarray:

@@ -45,12 +45,14 @@ class Underway(Epidemic):
                 "Immunity wanes in this base (immunity_days), so the deaths before the window do not tell "
                 "who is still immune. Fit from the start of the epidemic."
             )
-        at_start = max(self.immune_share - lead_share, 0)
+        at_start, self.largest_seed = max(self.immune_share - lead_share, 0), LARGEST_SEED * (1 - self.immune_share)
         if window.series.intervals["start"].iloc[0] <= starts:
-            at_start = course.share_behind(window.series, starts)
+            # Nearly all who are ill at the start have died or recovered two delays later.
+            later = window.dates[min(self.lead_days, window.days - 1)]
+            at_start, by_then = (course.share_behind(window.series, date) for date in (starts, later))
+            self.largest_seed = min(1.2 * (by_then - at_start) + course.share_infected(FEWEST_DEATHS), 1 - at_start)
         everyone = self.unseeded * np.isin(range(len(self.unseeded)), system.susceptible)
         self.per_immune = course.path[-1] - everyone
-        self.largest_seed = LARGEST_SEED * (1 - at_start)
 
         # What each past day's infected add to the immune that their own deaths already stand for.
         cohorts = course.path[: 2 * self.lead_days + 7]

@@ -18,7 +18,9 @@ def what_was_read(series: DeathSeries) -> Text:
 
 
 def between(low: float | None, high: float | None, places: int = 2) -> str:
-    return "–" if high is None else f"{low or 0:,.{places}f} to {high:,.{places}f}"
+    if high is None:
+        return "–"
+    return f"at most {high:,.{places}f}" if low is None else f"{low:,.{places}f} to {high:,.{places}f}"
 
 
 def draw_deaths(axes: "Axes", table: pd.DataFrame) -> None:

@@ -30,9 +30,18 @@ def view(comparison: FitComparison) -> Document:
             Chart("fits", "Each model's deaths and R", partial(_draw, comparison), caption, (9.0, 6.5)),
             what_was_read(first.series),
         ],
-        [*first.series.warnings, *(f"{name}: {text}" for name, fit in fits.items() for text in fit.warnings)],
+        [*first.series.warnings, *_warnings(comparison)],
         scenarios=[fit.scenario.model_copy(update={"name": name}) for name, fit in fits.items()],
     )
+
+
+def _warnings(comparison: FitComparison) -> list[str]:
+    """Each once, after the names of the bases that it is about."""
+    names: dict[str, list[str]] = {}
+    for name, fit in comparison.fits.items():
+        for warning in fit.warnings:
+            names.setdefault(warning, []).append(name)
+    return [f"{', '.join(bases)}: {warning}" for warning, bases in names.items()]
 
 
 def _summary(comparison: FitComparison) -> Table:
@@ -50,7 +59,7 @@ def _summary(comparison: FitComparison) -> Table:
     ]
     columns = ["Base", "Correlation", "Error", "Fatality rate", "Infected", "Effective R", "Deaths in 28 days"]
     note = (
-        "The error is the root mean square distance from the 7-day mean, in deaths a day. The fatality "
+        "The error is the root mean square distance between the two 7-day means, in deaths a day. The fatality "
         "rate is assumed. The last three columns are from the last day of the data."
     )
     return Table("Models", columns, rows, note, best_rows=[list(comparison.fits).index(comparison.closest)])
