@@ -8,6 +8,7 @@ CONTACTS = np.array([[9, 6, 0.5], [1.5, 8, 0.75], [1, 6, 2]])  # reciprocal for 
 THREE = "".join(f"[groups.{name}]\n" for name in ("a", "b", "c"))
 MERGED = "[groups.working]\nbands = [1, 2]\n[groups.old]\nbands = [3, 3]\n"
 PLAIN = "9,6,0.5\n1.5,8,0.75\n1,6,2\n"
+LABELLED = ",a,b,c\na,9,6,0.5\nb,1.5,8,0.75\nc,1,6,2\n"
 SWAPPED = "9,1.5,1\n6,8,6\n0.5,0.75,2\n"
 
 
@@ -28,7 +29,8 @@ def read(tmp_path):
     [
         PLAIN,
         "a,b,c\n" + PLAIN,
-        ",a,b,c\na,9,6,0.5\nb,1.5,8,0.75\nc,1,6,2\n",
+        LABELLED,
+        "age,0,20,65+\n0,9,6,0.5\n20,1.5,8,0.75\n65+,1,6,2\n",
         ",0,1,2\n0,9,6,0.5\n1,1.5,8,0.75\n2,1,6,2\n",
         "group,c,a,b\na,0.5,9,6\nb,0.75,1.5,8\nc,2,1,6\n",
         "Daily contacts\n\n9;6;0,5\n1,5;8;0,75\n1;6;2\nSource: a survey\n",
@@ -40,6 +42,32 @@ def test_the_ways_of_saving_a_matrix(read, matrix, encoding):
     scenario = read(matrix, encoding=encoding)
     assert np.array(scenario.mixing.matrix) == pytest.approx(CONTACTS)
     assert [group.population_share for group in scenario.groups.values()] == pytest.approx(SIZES / SIZES.sum())
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [
+        "1000\n4000\n500",
+        ",0\n0,1000\n1,4000\n2,500",
+        "people,band,note\n500,c,x\n1000,a,y\n4000,b,z",
+        "from,to,people\n0,19,1000\n20,64,4000\n65,99,500\nTotal,,5500",
+        "a;1.000.000\nb;4.000.000\nc;500.000",
+        'a,"10,000"\nb,"40,000"\nc,"5,000"',
+        "a,1.000\nb,4.000\nc,0.5",
+    ],
+)
+def test_the_ways_of_saving_the_sizes(read, sizes):
+    shares = [group.population_share for group in read(LABELLED, sizes=sizes).groups.values()]
+    assert shares == pytest.approx(SIZES / SIZES.sum())
+
+
+@pytest.mark.parametrize(
+    ("sizes", "message"),
+    [("a;1.000\nb;4.000\nc;500", "decimal mark or a thousands mark"), ("a,10,2020\nb,40,2020\nc,5,2020", "2 columns")],
+)
+def test_doubtful_sizes_are_not_guessed(read, sizes, message):
+    with pytest.raises(InputError, match=message):
+        read(PLAIN, sizes=sizes)
 
 
 def test_merging_averages_rows_and_adds_columns(read):

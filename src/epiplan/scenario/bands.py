@@ -4,7 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from epiplan.errors import InputError
-from epiplan.scenario.matrix import Matrix, Table, check_matrix, looks_swapped, read_table
+from epiplan.scenario.matrix import Matrix, check_matrix, looks_swapped
+from epiplan.scenario.matrix_files import Table, read_matrix, read_sizes
 
 _FILE_KEYS = ("matrix_file", "population_file")
 
@@ -24,7 +25,7 @@ def inline_mixing(values: dict[str, Any], folder: Path | None) -> list[Path]:
     if rows not in (None, "participants", "contacts"):
         raise InputError(f"mixing.rows = {rows!r:.40} must be 'participants' or 'contacts'.")
     paths = [folder / str(mixing.pop(key)) for key in _FILE_KEYS if key in mixing]
-    table = read_table(paths[0], square=True)
+    table = read_matrix(paths[0])
     check_matrix(table.numbers, f"'{paths[0]}'")
     matrix = _in_row_order(table)
     if rows == "contacts":
@@ -74,13 +75,8 @@ def _members(groups: dict[str, Any], table: Table, path: Path) -> list[range]:
 
 
 def _band_sizes(path: Path, matrix: Table) -> list[float]:
-    table = read_table(path, square=False)
-    sizes = [row[0] for row in table.numbers]
-    if len(sizes) != len(matrix.numbers) or not all(0 < size < 1e12 for size in sizes):
-        raise InputError(
-            f"'{path}' has {len(sizes)} rows. It needs {len(matrix.numbers)}, one for each row of the matrix, "
-            "each ending in a number of people above 0."
-        )
+    table = read_sizes(path, len(matrix.numbers))
+    sizes = [size for (size,) in table.numbers]
     if table.row_labels and matrix.row_labels and sorted(table.row_labels) == sorted(matrix.row_labels):
         return [sizes[table.row_labels.index(label)] for label in matrix.row_labels]
     return sizes

@@ -1,0 +1,134 @@
+"""Reading a contact matrix, and the sizes of its bands, from CSV."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+from pathlib import Path
+
+from epiplan.errors import InputError
+from epiplan.files import read_text
+
+MAX_FILE_BYTES = 2_000_000
+_GROUPED = re.compile(r"\d{1,3}([,. '\u00a0\u202f])\d{3}(\1\d{3})+|\d{1,3}[ '\u00a0\u202f]\d{3}")
+_GROUPED_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Table:
+    numbers: list[list[float]]
+    row_labels: list[str] | None
+    column_labels: list[str] | None = None
+
+
+def _number(cell: str, decimal_comma: bool = True) -> float | None:
+    if _GROUPED.fullmatch(cell):
+        return float(re.sub(r"\D", "", cell))
+    try:
+        return float(cell.replace(",", ".") if decimal_comma else cell)
+    except ValueError:
+        return None
+
+
+def _numbers(cells: Sequence[str], path: Path, decimal_comma: bool = True) -> list[float]:
+    numbers = [_number(cell, decimal_comma) for cell in cells]
+    if None in numbers:
+        raise InputError(f"'{path}' has '{cells[numbers.index(None)]:.40}' among its numbers. Give a plain number.")
+    return [number for number in numbers if number is not None]
+
+
+def _cells(path: Path) -> tuple[list[list[str]], bool]:
+    """The non-empty rows and columns of a file, and whether a comma in a number is a decimal mark."""
+    lines = [line for line in read_text(path, MAX_FILE_BYTES).split("\n") if line.strip()]
+    lines = [line for line in lines if not line.lower().startswith(("#", "sep="))]
+    separator = next((mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines)), None)
+    try:
+        rows = list(csv.reader(lines, delimiter=separator)) if separator else [line.split() for line in lines]
+    except csv.Error as error:
+        raise InputError(f"'{path}' is not a table: {error}. Save it as CSV.") from None
+    rows = [[cell.strip() for cell in row] for row in rows if "".join(row).strip()]
+    for row in rows:
+        while not row[-1]:
+            row.pop()
+    while rows and not any(row[0] for row in rows):
+        rows = [row[1:] for row in rows]
+    return rows, separator != ","
+
+
+def _body(rows: list[list[str]], path: Path) -> list[int]:
+    """The rows from the first to the last that are half numbers or more, which leaves out titles and footnotes."""
+    numeric = [
+        index
+        for index, row in enumerate(rows)
+        if sum(_number(cell) is not None for cell in row) >= max(len(row) // 2, 1)
+    ]
+    if not numeric:
+        raise InputError(f"'{path}' has no row of numbers. Check that it is the right file.")
+    return list(range(numeric[0], numeric[-1] + 1))
+
+
+def read_matrix(path: Path) -> Table:
+    rows, decimal_comma = _cells(path)
+    body = _body(rows, path)
+    top, bottom = rows[body[0]], rows[body[-1]]
+    width = len(bottom)
+    # Labels that are numbers show by an empty or worded corner, by a last one such as 75+, or by one row too many.
+    marked = _number(top[-1]) is None or (_number(top[0]) is None and (not top[0] or _number(bottom[0]) is not None))
+    counts_up = list(map(_number, top)) in ([*range(width)], [*range(1, width + 1)])
+    if len(body) > 1 and ((marked and _rises(top)) or (len(body) == width + 1 and counts_up)):
+        body = body[1:]
+    header = rows[body[0] - 1] if body[0] and len(rows[body[0] - 1]) >= max(width - 1, 2) else None
+    labelled = width == len(body) + 1 and (header is not None and (not header[0] or len(header) == width))
+    labelled = labelled or 2 * sum(_number(rows[index][0]) is None for index in body) > len(body)
+    return Table(
+        [_numbers(rows[index][labelled:], path, decimal_comma) for index in body],
+        [rows[index][0] for index in body] if labelled else None,
+        header[-len(body) :] if header else None,
+    )
+
+
+def _rises(cells: Sequence[str]) -> bool:
+    """Whether the numbers among some cells rise, as ages and row numbers do."""
+    numbers = [number for number in map(_number, cells) if number is not None]
+    return all(earlier < later for earlier, later in pairwise(numbers))
+
+
+def read_sizes(path: Path, bands: int) -> Table:
+    """One number of people for each band, apart from labels, ages and a total."""
+    rows, _ = _cells(path)
+    rows = [rows[index] for index in _body(rows, path)]
+    if len(rows) > bands and not rows[0][0]:  # the heading of a series saved by pandas
+        rows = rows[1:]
+    columns = list(zip_longest(*rows, fillvalue=""))
+    numeric = [cells for cells in columns if 2 * sum(_number(cell) is not None for cell in cells) > len(cells)]
+    counts = [cells for cells in numeric if cells is numeric[-1] or not _rises(cells)]
+    if len(counts) != 1:
+        raise InputError(f"'{path}' has {len(counts)} columns that may count people. Keep one, and the labels.")
+    sizes = _people(counts[0], path)
+    if len(sizes) == bands + 1 and math.isclose(sizes[-1], sum(sizes[:-1]), rel_tol=1e-3):
+        sizes.pop()
+    if len(sizes) != bands:
+        raise InputError(
+            f"'{path}' has {len(sizes)} rows of numbers. It needs {bands}, one for each row of the matrix."
+        )
+    if bad := [size for size in sizes if not 0 < size < 1e12]:
+        raise InputError(f"'{path}' has a band of {bad[0]:g} people. Give a number above 0.")
+    labels = next((list(cells[:bands]) for cells in columns if cells not in numeric), None)
+    return Table([[size] for size in sizes], labels)
+
+
+def _people(cells: Sequence[str], path: Path) -> list[float]:
+    """Only the proportions matter, so 1.250 is in doubt only beside numbers that have no such mark."""
+    doubtful = [cell for cell in cells if _GROUPED_OR_DECIMAL.fullmatch(cell)]
+    others = [cell for cell in cells if cell not in doubtful]
+    if doubtful and others:
+        marked = [cell for cell in others if doubtful[0][-4] in cell]
+        if not marked:
+            raise InputError(
+                f"In '{path}', {doubtful[0]} may have a decimal mark or a thousands mark. Write whole numbers, with no mark."
+            )
+        if _GROUPED.fullmatch(marked[0]):
+            cells = [cell.replace(doubtful[0][-4], "") for cell in cells]
+    return _numbers(cells, path)
