@@ -213,3 +213,16 @@ def test_workbook_asks_for_its_sheet_and_skips_a_title(tmp_path):
         read_deaths(path)
     assert (asked.value.option, asked.value.choices) == ("sheet", ("North", "South"))
     assert read_deaths(path, sheet="south").daily().tolist() == (2 * NEW).tolist()
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx", engine="openpyxl") as book:
+        pd.DataFrame({"About": ["Simulated in 2020.", "Do not cite."]}).to_excel(book, sheet_name="Notes", index=False)
+        pd.DataFrame({"date": DAYS, "deaths": NEW}).to_excel(book, sheet_name="Table", index=False)
+    assert read_deaths(path).total == NEW.sum()
+
+
+def test_a_stray_full_stop_does_not_drop_a_province():
+    parts = [("North", "Atlantis."), ("South", "Atlantis"), ("East", "Utopia")]
+    table = pd.concat(pd.DataFrame({"date": DAYS, "province": a, "country": b, "deaths": NEW}) for a, b in parts)
+    assert read_deaths(table, region="Atlantis").total == 2 * NEW.sum()

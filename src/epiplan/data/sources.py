@@ -74,11 +74,17 @@ def _workbook_cells(path: Path, reading: Reading) -> pd.DataFrame:
             workbook = CalamineWorkbook.from_filelike(file)
         names = workbook.sheet_names
         if reading.sheet is None and len(names) > 1:
-            names = [name for name in names if workbook.get_sheet_by_name(name).height > 1] or names
+            names = [name for name in names if _has_figures(workbook.get_sheet_by_name(name))] or names
         rows = workbook.get_sheet_by_name(_sheet(names, reading)).to_python()
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(f"'{path.name}' is not a readable workbook ({error}). Unpack it or save it as CSV.") from None
     return as_text(pd.DataFrame(rows, dtype=object))
+
+
+def _has_figures(sheet: Any) -> bool:
+    """False for an empty sheet, or one of notes."""
+    rows = sheet.to_python(nrows=SAMPLE_ROWS) if sheet.height > 1 else []
+    return any(re.fullmatch(r"[\d\W]*\d[\d\W]*", str(cell)) for row in rows for cell in row)
 
 
 def _sheet(names: list[str], reading: Reading) -> str:

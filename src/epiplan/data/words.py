@@ -106,16 +106,16 @@ def place_level(heading: str) -> int | None:
 
 
 def matching(wanted: str, known: Iterable[str]) -> list[str]:
-    """The labels equal to `wanted`, or failing that, equal but for case, accents or leading zeros."""
+    """The labels equal to `wanted`, or failing that, equal but for case, accents, leading zeros or a final stop."""
     labels = list(known)
     if wanted in labels:
-        return [label for label in labels if fold(label) == fold(wanted)]
+        return [label for label in labels if fold(label).rstrip(".") == fold(wanted).rstrip(".")]
     plain = _plain(wanted)
     return [label for label in labels if _plain(label) == plain]
 
 
 def _plain(label: str) -> str:
-    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", fold(label))
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", fold(label).rstrip("."))
 
 
 def find_name(wanted: str, known: Iterable[str], what: str, option: str) -> str:
