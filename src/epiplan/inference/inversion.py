@@ -41,4 +41,4 @@ def by_fvj(
 
 def too_steep_for_fvj(deaths: np.ndarray, resolving_days: float) -> np.ndarray:
     """The days on which I is a small difference of large terms, so that any error in them swamps R."""
-    return np.diff(deaths)[1:-1] * resolving_days < -2 / 3 * deaths[1:-2]
+    return np.diff(deaths)[1:-1] * resolving_days < -0.87 * deaths[1:-2]
