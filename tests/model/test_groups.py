@@ -24,7 +24,7 @@ def test_final_sizes_solve_the_equation_for_groups(seed):
     scaled = contacts * 2.5 / abs(np.linalg.eigvals(contacts)).max()
     # The seed is spread over the stages, so it has 6/7 of its infectiousness ahead.
     escaped = fixed_point(lambda s: (1 - 1e-4) * np.exp(-scaled @ (1 - s - 1e-4 / 7)), np.zeros(4), method="iteration")
-    assert [group.never_infected for group in outcome.groups] == pytest.approx(escaped, abs=1e-7)
+    assert [group.final_susceptible for group in outcome.groups] == pytest.approx(escaped, abs=1e-7)
 
 
 def test_a_lockdown_acts_on_both_sides_of_a_contact():

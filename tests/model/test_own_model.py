@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from oracles.brute_force import every_calendar, losses
 from oracles.scenarios import random_scenario
@@ -65,6 +66,19 @@ def test_a_built_in_model_declared_by_hand_gives_the_same_outcome():
     assert (own.loss, own.deaths, own.peak_icu_ratio) == pytest.approx(
         (expected.loss, expected.deaths, expected.peak_icu_ratio)
     )
+
+
+def test_a_second_susceptible_class_counts_towards_r():
+    frail = sird(
+        compartments=["S", "frail", "I", "R", "D"],
+        start={"frail": 0.5, "I": 1e-6},
+        infections=[Infection(source="S", target="I", by={"I": 1}), Infection(source="frail", target="I", by={"I": 3})],
+    )
+    scenario = load_scenario("us-2020").with_model(frail)
+    frame = simulate(scenario).to_frame()
+    assert np.log(frame["I"][2] / frame["I"][1]) == pytest.approx((2.5 - 1) / 4, rel=1e-4)
+    assert (frame["reproduction"][0], frame["susceptible"][0]) == pytest.approx((2.5, 1 - 1e-6))
+    assert simulate_runs(scenario, runs=4).mean["deaths"] == pytest.approx(simulate(scenario).deaths, rel=0.02)
 
 
 @pytest.mark.parametrize("seed", [1, 4])

@@ -55,6 +55,11 @@ def test_quantiles_are_ordered_and_a_breach_is_counted():
     assert 0.05 < result.icu_breach_probability < 0.95
 
 
+def test_a_disease_that_is_imported_again_has_not_died_out():
+    scenario = load_scenario("us-2020", {"transmission.seed_share": 0, "transmission.imports_per_day": 1})
+    assert simulate_runs(scenario, runs=20).extinction_probability == 0
+
+
 def test_lock_and_hold_is_refused_by_name():
     with pytest.raises(InputError, match="lock-and-hold"):
         simulate_runs(random_scenario(1, values=EXTENSIONS["hold"]))

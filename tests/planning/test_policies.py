@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 from oracles.brute_force import cycle_calendar
-from oracles.scenarios import random_scenario
+from oracles.scenarios import DIRECT, random_scenario
 
 from epiplan import (
     Calendar,
@@ -18,6 +18,7 @@ from epiplan import (
     TriggerGrid,
     load_scenario,
     plan,
+    plot,
     simulate,
 )
 from epiplan.planning.outcome import FIGURES
@@ -89,13 +90,29 @@ def test_a_trigger_can_start_a_cycle():
 
 
 def test_the_best_trigger_is_the_best_of_its_grid():
-    scenario, levels = random_scenario(1, 90), [0, 300, 3000, 30_000]
+    scenario, levels = random_scenario(1, 90, {"economy.value_of_life": 50}), [0, 300, 3000, 30_000]
     result = plan(scenario, family=TriggerGrid("prevalence", levels, min_days=5))
     pairs = combinations_with_replacement(levels, 2)
     least = min(simulate(scenario, Trigger("prevalence", high, low, min_days=5)).loss for low, high in pairs)
     assert result.best.loss == least
     assert result.policies_covered == 10
     assert "for this grid only" in result.guarantee
+
+
+def test_no_trigger_is_chosen_if_doing_nothing_is_better():
+    result = plan(load_scenario("us-2020", {"economy.value_of_life": 0.3}), family="trigger")
+    assert result.best.loss == result.no_intervention.loss < result.alternatives[0].loss
+    assert plot(result, "map").axes
+
+
+def test_a_trigger_sees_the_deaths_of_an_epidemic_under_way():
+    scenario = load_scenario("us-2020-cyclic", {"state": {"I1": 0.01, "X": 1e-4}})
+    assert simulate(scenario, Trigger("deaths", 9, 1, delay_days=14)).to_frame()["locked"][0] == 1  # 9.09 die a day
+
+
+def test_a_trigger_cannot_watch_what_the_model_lacks():
+    with pytest.raises(InputError, match="no ICU load to watch"):
+        plan(load_scenario("us-2020", DIRECT), family="trigger")
 
 
 def test_only_consecutive_locked_days_teach():
@@ -113,6 +130,8 @@ def test_only_consecutive_locked_days_teach():
         (lambda: Cycle(0, 5, 9, 11), "10 weekdays"),
         (lambda: Calendar([(0, 20), (10, 30)]), "overlap"),
         (lambda: Intensity([0.5, float("nan")]), "day 1"),
+        (lambda: Intensity(0.5), "list of numbers"),
+        (lambda: Trigger("icu", 2, 1, cycle_after_days=9), "needs a cycle"),
         (lambda: Trigger("icu", 1, 2), "open_below ≤ lock_above"),
         (lambda: Trigger("death", 2, 1), "Did you mean 'deaths'"),
         (lambda: Feedback(lambda now: 2), "gave 2 on day 0"),

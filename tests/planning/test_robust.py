@@ -87,12 +87,21 @@ def test_a_posterior_is_split_between_the_search_and_the_check():
         ("us-2020", {"vary": {"reproduction.open": (2, 1)}}, "not a range"),
         ("us-2020", {"vary": {"clinical.icu_share": "normal(0.9,0.5)"}}, "not a valid scenario"),
         ("us-2020", {"vary": {"reproduction.open": (1, 2)}, "draws": 5000}, "over the 1,000"),
+        (load_scenario("us-2020-ages", {"horizon_days": 9000}), {"vary": {"reproduction.open": (1, 2)}}, "GB, over"),
         ("us-2020", {"criterion": "wrost"}, "Did you mean 'worst'"),
     ],
 )
 def test_bad_sets_are_refused(scenarios, arguments, message):
     with pytest.raises(InputError, match=message):
         robust(scenarios, **arguments)
+
+
+def test_a_nominal_scenario_outside_the_set_does_not_make_it_infeasible():
+    limits = Limits(earliest_start=40, icu_ceiling=1)
+    result = robust("us-2020", vary={"reproduction.initial": (1.5, 1.8)}, draws=4, limits=limits)
+    assert result.spread["robust"].within_limits == 1
+    assert any("nominal plan is made without it" in warning for warning in result.warnings)
+    assert result.to_frame()["reproduction.initial"].between(1.5, 1.8).all()
 
 
 def test_limits_that_no_policy_meets_are_named():

@@ -6,7 +6,7 @@ import pytest
 from oracles.brute_force import every_calendar, score
 from oracles.scenarios import random_scenario
 
-from epiplan import InputError, frontier, plan, sweep
+from epiplan import InputError, frontier, load_scenario, plan, sweep
 from epiplan.progress import reporting
 
 SCENARIO = random_scenario(1)
@@ -59,6 +59,22 @@ def test_a_stopped_sweep_resumes_and_a_changed_one_starts_afresh(tmp_path):
     assert resumed.rows == sweep(SCENARIO, GRID).rows
     assert sweep(SCENARIO.with_values({"clinical.icu_days": 6}), GRID, store=tmp_path).reused == 0
     assert sweep(SCENARIO, GRID, work_days=4, store=tmp_path).reused == 0
+
+
+@pytest.mark.parametrize(
+    ("values", "strategy"),
+    [
+        ({"transmission.immunity_days": 120, "economy.value_of_life": 5}, "herd immunity"),
+        ({"state": {"I1": 1e-3, "resolved": 0.2}, "economy.value_of_life": 5000}, "suppression"),
+    ],
+)
+def test_a_strategy_is_named_by_the_infections_to_come(values, strategy):
+    assert sweep(load_scenario("us-2020", values), {"vaccine.day": [540]}).rows[0].strategy == strategy
+
+
+def test_varying_a_key_with_no_effect_is_a_warning():
+    result = sweep(load_scenario("us-2020-ages", {"vaccine.day": 30}), {"economy.value_of_life": [5, 500]})
+    assert result.warnings[0] == "economy.value_of_life has no effect here, as every group has its own."
 
 
 def test_a_bad_cell_does_not_sink_the_rest():

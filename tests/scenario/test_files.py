@@ -69,6 +69,8 @@ def test_a_saved_scenario_reads_back_the_same(scenario, tmp_path):
         ("[[changes]]\nday = 9\nicu_beds = 1\n[[changes]]\nday = 3\nicu_beds = 2", "in order of date"),
         ("[clinical]\nicu_death_share = 0.9", "add up to 1.4"),
         ("[state]\nI = 0.1", "Did you mean 'I."),
+        ("[state]\nI1 = 0.01\nrecovered = 0.5", "state.resolved too"),
+        ("[clinical]\ntrack = 'direct'\nfatality_share = 0.01\nicu_beds = 9", "direct track has no icu_beds"),
         ("[economy", "not valid TOML.*line 2"),
         ("format = 2", "reads up to format 1"),
     ],
@@ -76,6 +78,19 @@ def test_a_saved_scenario_reads_back_the_same(scenario, tmp_path):
 def test_a_bad_scenario_names_the_cause(write, lines, message):
     with pytest.raises(InputError, match=message):
         simulate(write(f'extends = "us-2020"\n{lines}\n'))
+
+
+def test_a_new_start_date_leaves_the_files_dates(write):
+    scenario = load_scenario(write(TEXT), {"start_date": "2020-06-01"})
+    assert scenario.date_of(scenario.vaccine.day) == date(2021, 1, 1)
+
+
+def test_a_matrix_under_reordered_groups_is_not_guessed_at(write):
+    text = (
+        'extends = "us-2020-ages"\n[groups.old]\n[groups.young]\n[mixing]\nmatrix = [[1, 2, 3], [1, 2, 3], [1, 2, 3]]'
+    )
+    with pytest.raises(InputError, match="order young, adults, old"):
+        load_scenario(write(text))
 
 
 def test_an_extends_loop_is_named(write):

@@ -46,17 +46,22 @@ def assignments(texts: list[str] | None, example: str = "economy.value_of_life=2
 
 
 def scenario_from(source: str, set_values: list[str] | None) -> "Scenario":
-    from epiplan.scenario import load_scenario
-    from epiplan.scenario.layers import parse_value
-
-    values: dict[str, Any] = {key: parse_value(text) for key, text in assignments(set_values).items()}
-    if "name" in values:
-        values["name"] = str(values["name"])
-    return load_scenario(source, values)
+    return scenarios_from([source], set_values)[source]
 
 
 def scenarios_from(sources: list[str], set_values: list[str] | None) -> dict[str, "Scenario"]:
     """Scenarios under their names as typed."""
+    from epiplan.present.terminal import tell
+    from epiplan.scenario import load_scenario
+    from epiplan.scenario.idle import idle_warnings
+    from epiplan.scenario.layers import parse_value
+
     if repeated := [source for source in sources if sources.count(source) > 1]:
         raise InputError(f"'{repeated[0]}' is listed twice. List each scenario once.")
-    return {source: scenario_from(source, set_values) for source in sources}
+    values: dict[str, Any] = {key: parse_value(text) for key, text in assignments(set_values).items()}
+    if "name" in values:
+        values["name"] = str(values["name"])
+    loaded = {source: load_scenario(source, values) for source in sources}
+    for warning in idle_warnings(loaded.values(), values):
+        tell(warning, "Warning")
+    return loaded

@@ -1,6 +1,7 @@
 """The commands that simulate and plan."""
 
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,7 +19,7 @@ from epiplan.cli.options import (
     scenarios_from,
 )
 from epiplan.cli.output import Output
-from epiplan.cli.policies import POLICY, PolicyFlags, SearchFlags, TriggerFlags, numbers
+from epiplan.cli.policies import POLICY, TRIGGER, PolicyFlags, SearchFlags, TriggerFlags, numbers
 from epiplan.errors import InputError
 
 
@@ -33,11 +34,18 @@ def simulate(
         int | None, Option(metavar="K", help="A cycle's open days in a fortnight.", rich_help_panel=POLICY)
     ] = None,
     trigger: TriggerFlags,
+    earliest_start: Annotated[
+        str | None, Option(metavar="DAY", help="No decision before this day or date.", rich_help_panel=TRIGGER)
+    ] = None,
     output: Output,
 ) -> None:
     """What one policy leads to. With no policy, nothing is locked."""
     loaded = scenario_from(scenario, set_values)
     policy = given.policy(loaded, work_days, trigger)
+    if earliest_start is not None:
+        if not isinstance(policy, epiplan.Trigger):
+            raise InputError("--earliest-start goes with --lock-above. Add that, or leave it out.")
+        policy = replace(policy, earliest_start=loaded.day(earliest_start))
     if runs is None:
         output.deliver(lambda: epiplan.simulate(loaded, policy), scenarios=[scenario])
     else:
@@ -120,7 +128,8 @@ def robust(
     output.deliver(work, scenarios=scenarios)
 
 
-def _grid_values(text: str) -> list[Any]:
+def _grid_values(key: str, text: str) -> list[Any]:
+    from epiplan.planning.draws import rounded_for
     from epiplan.planning.sweeps import MAX_CELLS
     from epiplan.scenario.layers import parse_value
 
@@ -129,7 +138,8 @@ def _grid_values(text: str) -> list[Any]:
         return listed if isinstance(listed, list) else [parse_value(item) for item in text.split(",")]
     match [parse_value(part) for part in text.split(":")]:
         case [int(low) | float(low), int(high) | float(high), int(count)] if 2 <= count <= MAX_CELLS:
-            return [parse_value(f"{low + (high - low) * step / (count - 1):.12g}") for step in range(count)]
+            values = (parse_value(f"{low + (high - low) * step / (count - 1):.12g}") for step in range(count))
+            return list(dict.fromkeys(rounded_for(key, value) for value in values))
     raise InputError(f"'{text}' must be a list A,B,C or a range LOW:HIGH:COUNT, with from 2 to {MAX_CELLS:,} values.")
 
 
@@ -164,7 +174,7 @@ def sweep(
 ) -> None:
     """Plan again over a grid of values. A stopped sweep resumes where it was."""
     loaded = scenario_from(scenario, set_values)
-    grid = {key: _grid_values(text) for key, text in assignments(vary, "vaccine.day=365,540").items()}
+    grid = {key: _grid_values(key, text) for key, text in assignments(vary, "vaccine.day=365,540").items()}
     arguments, store = search.arguments(loaded, trigger), store or _default_store()
     output.deliver(
         lambda: epiplan.sweep(loaded, grid, store=store, scheduler=scheduler, **arguments), scenarios=[scenario]

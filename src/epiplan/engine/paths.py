@@ -8,7 +8,7 @@ import numpy as np
 from epiplan.engine.kernel import FINE_STEPS, LANES, day_kernel, new_state, steps_per_day
 from epiplan.model import Column, FlowSystem, Row
 from epiplan.model.contagion import spectral_radius
-from epiplan.model.equations import ARRAYS, flows, regimes
+from epiplan.model.equations import ARRAYS, deaths, flows, regimes
 from epiplan.model.system import Contagion
 from epiplan.policy import FixedPolicy, Observation, Policy
 from epiplan.policy.reacting import controller
@@ -26,15 +26,18 @@ class Observer:
 
     def __init__(self, system: FlowSystem) -> None:
         self.system = system
-        self.dead = system.start[system.dead].sum()
+        structure, start, value = system.structure, system.start, system.values[0]
+        amounts = flows(structure, start, value, regimes(structure, start, value, ARRAYS), ARRAYS).amounts
+        # The day before day 0 is taken to have had the deaths of that moment.
+        self.dead = start[system.dead].sum() - sum(deaths(structure, amounts))
         rows = (system.susceptible, system.structure.infected, system.hospital, system.structure.load, system.dead)
         self.sums = np.array([np.isin(range(len(system.start)), each) for each in rows], dtype=float)
 
     def __call__(self, day: int, state: np.ndarray) -> Observation:
         susceptible, infected, hospital, load, dead = np.einsum("qr,re->qe", self.sums, state)
-        deaths, self.dead = dead - self.dead, dead
+        died, self.dead = dead - self.dead, dead
         icu = load / self.system.values[day, Column.CAPACITY]
-        return Observation(day, susceptible, infected * 1e6, hospital * 1e6, icu, deaths * 1e6)
+        return Observation(day, susceptible, infected * 1e6, hospital * 1e6, icu, died * 1e6)
 
 
 def by_row(state: np.ndarray, count: int) -> np.ndarray:
@@ -105,8 +108,7 @@ def reproduction_numbers(system: FlowSystem, states: np.ndarray, values: np.ndar
         for active, held in group.held[:1]:
             apart = row[group.lock] * (1 - value[Column.ACTIVE_SHARE])
             sources[:, [flow.source for flow in contagions].index(active)] = (row[active] + row[held]) * (1 - apart)
-    untouched = [system.group_shares[flow.group] * (flow.source in system.susceptible) for flow in contagions]
-    return spectral_radius(np.array(untouched)[:, None] * per_source), spectral_radius(sources[:, :, None] * per_source)
+    return spectral_radius(system.at_risk[:, None] * per_source), spectral_radius(sources[:, :, None] * per_source)
 
 
 def open_reproduction(system: FlowSystem, states: np.ndarray, day: int) -> tuple[np.ndarray, np.ndarray]:

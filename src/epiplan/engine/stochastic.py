@@ -83,12 +83,13 @@ def _advance(
 
 def _whole_people(system: FlowSystem, count: int, random: np.random.Generator) -> np.ndarray:
     """Starting states, [run, row]. Shares are rounded up or down at random, keeping their means and their sum."""
-    rows = [row for row in system.compartments.values() if row not in system.susceptible]
+    the_rest = [ledger[0] for ledger in system.ledgers]
+    rows = [row for row in system.compartments.values() if row not in the_rest]
     exact = system.start * system.scenario.population
     runs = np.tile(np.append(system.start, 0.0), (count, 1))
     rounded = np.floor(np.append(0, exact[rows].cumsum()).round(6) + random.random((count, 1)))
     runs[:, rows] = np.diff(rounded, axis=1)
-    for susceptible, ledger in zip(system.susceptible, system.ledgers, strict=True):
+    for susceptible, ledger in zip(the_rest, system.ledgers, strict=True):
         others = [row for row in ledger if row != susceptible]
         runs[:, susceptible] = np.maximum(round(exact[list(ledger)].sum()) - runs[:, others].sum(axis=1), 0)
     return runs

@@ -61,6 +61,7 @@ def flow_system(scenario: Scenario) -> FlowSystem:
         ledgers=tuple(people.ledger for people in populations),
         group_shares=np.array([people.share for people in populations]),
         offspring=spread.offspring,
+        at_risk=np.array([route.at_risk for route in routes]),
         fastest_rate=spread.fastest_rate,
         fastest_growth=spread.fastest_growth,
     )
@@ -127,3 +128,22 @@ def _set_start(builder: Builder, populations: list[Population]) -> None:
         if sum(start[row] for row in people.absent) > people.share + _STATE_TOLERANCE:
             raise InputError("On day 0 more people are ill or dead than there are. Lower the shares in [state].")
         start[first] = max(start[first] + people.share - counted, 0.0)
+        if people.second_ledger:
+            _check_second_ledger(people)
+
+
+def _check_second_ledger(people: Population) -> None:
+    """The clinical track counts the infected again, so alone it would leave them susceptible."""
+    start, resolved = people.builder.start, people.compartment("resolved")
+    infected = start[resolved] + sum(start[row] for row in people.infected)
+    # Under waning, `recovered` keeps those who have since become susceptible.
+    lapsed = [people.compartment("recovered")] * bool(
+        people.builder.scenario.transmission.immunity_days and start[resolved]
+    )
+    ill = sum(start[row] for row in people.second_ledger if row not in lapsed)
+    if ill > infected * 1.001 + _STATE_TOLERANCE:
+        raise InputError(
+            f"In [state], P, M, H, X, D and recovered hold {ill:.4g} of the population, but only {infected:.4g} have "
+            "been infected. On the parallel track those count people a second time: put everyone who is past being "
+            "infectious in state.resolved too."
+        )

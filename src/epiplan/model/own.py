@@ -21,7 +21,15 @@ def add_own_model(people: Population, model: Model) -> tuple[list[Route], list[P
 
     first = model.compartments[0]
     people.dead = row[model.dead]
-    people.susceptible = [row[first]]
+    # Others are susceptible from birth, not after an infection, if nothing flows into them.
+    entered = {name for stage in model.stages for name in stage.to} | {each.target for each in model.infections}
+    at_risk = {
+        each.source: model.start.get(each.source, 0.0)
+        for each in model.infections
+        if each.source not in {first, *entered}
+    }
+    at_risk = {first: 1 - sum(at_risk.values()), **at_risk}
+    people.susceptible = [row[name] for name in at_risk]
     people.hospital = people.load = [row[name] for name in dict.fromkeys(model.icu)]
     people.absent = {row[name]: share for name, share in model.absent.items()} | {people.dead: 1.0}
     routes, pools = [], []
@@ -29,6 +37,6 @@ def add_own_model(people: Population, model: Model) -> tuple[list[Route], list[P
         if not infection.by:
             raise InputError(f"The infection of '{infection.source}' is by nobody. Name who infects, in `by`.")
         pools.append(Pool(0, tuple((row[name], builder.column(weight)) for name, weight in infection.by.items())))
-        at_risk = float(infection.source == first)
-        routes.append(Route(row[infection.source], (row[infection.target],), 0, {index: 1.0}, at_risk))
+        size = at_risk.get(infection.source, 0.0)
+        routes.append(Route(row[infection.source], (row[infection.target],), 0, {index: 1.0}, size))
     return routes, pools

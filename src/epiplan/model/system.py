@@ -148,6 +148,7 @@ class FlowSystem:
     ledgers: tuple[tuple[int, ...], ...]  # by group: compartments that count each of its people once
     group_shares: np.ndarray
     offspring: np.ndarray  # [contagion, contagion]: next-generation matrix at R = 1, per unit of the source
+    at_risk: np.ndarray  # [contagion]: the size of its source when nobody has been infected
     fastest_rate: float  # per day, of any outflow
     fastest_growth: float  # per day, at the highest R
 

@@ -11,7 +11,7 @@ from typing import Any
 from epiplan.engine.paths import open_reproduction
 from epiplan.errors import EpiplanError, InputError, SolverError, import_extra
 from epiplan.files import PathLike, write_atomically
-from epiplan.model import flow_system
+from epiplan.model import Row, flow_system
 from epiplan.planning.families import Options
 from epiplan.planning.outcome import Outcome, live
 from epiplan.planning.search.choose import best_for, check_searchable
@@ -44,13 +44,13 @@ class Job:
 
 
 def strategy(outcome: Outcome) -> str:
-    """Herd immunity if the share infected is over half of what would bring effective R to 1 with all open."""
+    """Herd immunity if infections from day 0 are over half of what would bring effective R to 1 with all open."""
     if not outcome.locked_days:
         return "no lockdown"
     system, waiting = outcome._system, outcome._paths.waiting
     basic, _ = open_reproduction(system, waiting[[outcome.scenario.last_policy_day]], outcome.scenario.last_policy_day)
-    never_infected = sum(waiting[-1, list(rows)].sum() for rows in system.never_infected)
-    return "herd immunity" if basic[0] > 1 and 1 - never_infected > (1 - 1 / basic[0]) / 2 else "suppression"
+    needed = system.start[list(system.susceptible)].sum() - 1 / max(basic[0], 1)
+    return "herd immunity" if waiting[-1, Row.INFECTIONS] > needed / 2 > 0 else "suppression"
 
 
 def solve(job: Job) -> Answer:

@@ -19,6 +19,11 @@ _FORMS = "LOW:HIGH, normal(MEAN,SD), lognormal(MEDIAN,SD_OF_LOG), triangular(LOW
 _WHOLE_NUMBERS = ("population", "horizon_days", "_stages", "learning_days", ".day", ".earliest_day", ".ramp_days")
 
 
+def rounded_for(key: str, value: Any) -> Any:
+    """A value from a range, as a whole number if its key takes only those."""
+    return round(value) if key.endswith(_WHOLE_NUMBERS) and isinstance(value, float) else value
+
+
 def _from_text(key: str, text: str) -> Quantile:
     from scipy import stats
 
@@ -45,7 +50,7 @@ def _from_text(key: str, text: str) -> Quantile:
 def _quantile(key: str, spread: Any) -> Quantile:
     if hasattr(spread, "ppf"):
         return spread.ppf
-    if isinstance(spread, list) and spread:
+    if isinstance(spread, list | range | np.ndarray) and len(spread):
         return lambda levels: np.array(spread, dtype=object)[(levels * len(spread)).astype(int)]
     if isinstance(spread, tuple) and len(spread) == 2:
         return _from_text(key, f"{spread[0]}:{spread[1]}")
@@ -60,7 +65,7 @@ def _sobol_values(vary: Mapping[str, Any], count: int, random: np.random.Generat
         levels = qmc.Sobol(len(vary), rng=random).random_base2((count - 1).bit_length())[:count]
         for (key, spread), column in zip(vary.items(), levels.T, strict=True):
             for draw, value in zip(draws, np.asarray(_quantile(key, spread)(column)).tolist(), strict=True):
-                draw[key] = round(value) if key.endswith(_WHOLE_NUMBERS) and isinstance(value, float) else value
+                draw[key] = rounded_for(key, value)
     return draws
 
 

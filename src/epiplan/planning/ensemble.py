@@ -31,7 +31,7 @@ class Ensemble:
     """Runs of one policy among whole people.
 
     A run is *extinct* if, before the vaccine, nobody is infected although the epidemic could still grow if all were
-    open. One that burns out in herd immunity is not.
+    open, and no imported case follows. One that burns out in herd immunity is not.
     """
 
     scenario: Scenario = field(repr=False)
@@ -128,6 +128,7 @@ def _run(
         if (ended := was_infected & (infected == 0) & (state[Row.CONTACT] > 0)).any():
             extinct[ended] |= open_reproduction(system, state.T[ended], day)[1] > 1
         was_infected = infected > 0
+        extinct &= ~was_infected
         if day:
             losses += _losses_of_day(system, day - 1, before, state)
         before = state

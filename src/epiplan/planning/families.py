@@ -8,7 +8,7 @@ from typing import Any
 
 from epiplan.errors import InputError, suggest
 from epiplan.policy import Trigger
-from epiplan.policy.base import day_in_words, whole
+from epiplan.policy.base import day_in_words, listed, whole
 from epiplan.policy.dated import checked_work_days
 from epiplan.scenario import Scenario
 
@@ -66,7 +66,7 @@ class TriggerGrid:
             low, high = _THRESHOLD_RANGES[self.watch]
             round_numbers = (float(f"{digits}e{power}") for power in range(-4, 6) for digits in (1, 1.5, 2, 3, 5, 7))
             thresholds = [0, *(number for number in round_numbers if low <= number <= high)]
-        thresholds = sorted({float(self._trigger(each, 0).lock_above) for each in thresholds})
+        thresholds = sorted({float(self._trigger(each, 0).lock_above) for each in listed("thresholds", thresholds)})
         if not 0 < len(thresholds) <= MAX_THRESHOLDS:
             raise InputError(f"There are {len(thresholds)} thresholds. Give from 1 to {MAX_THRESHOLDS}.")
         object.__setattr__(self, "thresholds", tuple(thresholds))
@@ -111,8 +111,10 @@ class Options:
             if family not in _FAMILIES:
                 raise InputError(f"'{family}' is not a family of policies. {suggest(str(family), _FAMILIES)}")
             family = _FAMILIES[family]
-        listed = work_days if isinstance(work_days, Iterable) and not isinstance(work_days, str) else [work_days]
-        cycles = sorted(set(map(checked_work_days, listed)))
+        given = work_days if isinstance(work_days, Iterable) and not isinstance(work_days, str) else [work_days]
+        cycles = sorted(set(map(checked_work_days, given)))
+        if not isinstance(limits, Limits | None):
+            raise InputError(f"limits = {limits!r:.60}: give them as Limits, such as Limits(icu_ceiling=1).")
         options = cls(family, tuple(cycles or [0]), limits or Limits())
         if options.name in ("intensity", "targeted") and options.work_days != (0,):
             raise InputError(f"The {options.name} family has no cycles, so it takes no work_days. Leave them out.")

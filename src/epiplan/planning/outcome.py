@@ -41,7 +41,7 @@ class GroupOutcome:
     life_loss: float
     deaths_per_million: float
     deaths: float
-    never_infected: float
+    final_susceptible: float
     locked_days: float
 
 
@@ -135,9 +135,16 @@ def keeps_to(limits: Limits, outcome: Outcome) -> bool:
 
 
 def policy_dict(policy: Policy, scenario: Scenario) -> dict[str, Any]:
-    values = policy.to_dict()
-    days = [key for key in ("lock", "cycle_from", "release") if key in values and scenario.start_date]
-    return values | {f"{key}_date": str(scenario.date_of(values[key])) for key in days}
+    def dated(values: dict[str, Any]) -> dict[str, Any]:
+        days = [key for key in ("lock", "cycle_from", "release") if key in values and scenario.start_date]
+        groups = {name: dated(each) for name, each in values.get("groups", {}).items()}
+        return (
+            values
+            | {f"{key}_date": str(scenario.date_of(values[key])) for key in days}
+            | ({"groups": groups} if groups else {})
+        )
+
+    return dated(policy.to_dict())
 
 
 def policy_line(values: dict[str, Any]) -> dict[str, Any]:
@@ -188,7 +195,9 @@ def live(system: FlowSystem, policy: Policy, calendar: np.ndarray | None = None)
             life_loss=float(end[group.life_loss]),
             deaths_per_million=float(dead[index] / system.group_shares[index] * 1e6),
             deaths=float(dead[index] * population),
-            never_infected=float(end[list(system.never_infected[index])].sum() / system.group_shares[index]),
+            final_susceptible=float(
+                end[np.intersect1d(system.susceptible, system.ledgers[index])].sum() / system.group_shares[index]
+            ),
             locked_days=float(locked_days[index]),
         )
         for index, (name, group) in enumerate(zip(system.scenario.groups, system.structure.groups, strict=False))

@@ -12,7 +12,7 @@ from epiplan.planning.search.choose import Choice, best_for, check_searchable
 from epiplan.policy import Cycle, Policy
 from epiplan.progress import track
 from epiplan.scenario import Scenario
-from epiplan.scenario.sets import Scenarios, named_scenarios
+from epiplan.scenario.sets import Scenarios, calendar_warnings, named_scenarios
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -135,9 +135,7 @@ def _against_fixed_dates(cells: list[RegretCell], systems: dict[str, FlowSystem]
 
 
 def _warnings(scenarios: Sequence[Scenario], choices: list[Choice], cells: list[RegretCell]) -> tuple[str, ...]:
-    warnings = [warning for choice in choices for warning in choice.warnings]
-    if len({scenario.start_date for scenario in scenarios}) > 1:
-        warnings.append("The scenarios start on different dates. Plans are carried over by day number, not by date.")
+    warnings = [warning for choice in choices for warning in choice.warnings] + calendar_warnings(scenarios)
     for cell in cells:
         if not cell.within_limits:
             warnings.append(f"The plan for '{cell.assumed}' breaks the limits under '{cell.actual}'.")

@@ -13,11 +13,13 @@ from epiplan.planning.cells import CellStore, Job, solve_on_cluster, solve_on_th
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import outcome_line
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.scenario.idle import idle_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_CELLS = 100_000
+_CELLS_CHECKED = 500  # for keys that have no effect
 _DAYS = ("lock", "cycle_from", "release")  # whole numbers, also beside a cell that failed
 
 
@@ -96,7 +98,9 @@ def sweep(
     failed = [row for row in rows if row.error]
     if len(failed) == len(rows):
         raise InputError(f"No cell could be planned. {failed[0].error}")
-    return Sweep(scenario, rows, cells.reused, _warnings(rows, failed), grid, options)
+    solved = [row.set for row in rows if row.best]
+    idle = idle_warnings((base.with_values(values) for values in solved[:: len(solved) // _CELLS_CHECKED + 1]), grid)
+    return Sweep(scenario, rows, cells.reused, (*idle, *_warnings(rows, failed)), grid, options)
 
 
 def _plain(value: Any) -> Any:

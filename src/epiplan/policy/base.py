@@ -2,6 +2,7 @@
 
 import numbers
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -55,6 +56,12 @@ def whole(name: str, value: Any, least: int = 0) -> int:
         hint = " scenario.day() turns a date into a day." if not isinstance(value, numbers.Real) else ""
         raise InputError(f"{name} = {value!r:.40}: it must be a whole number, {least} or more.{hint}")
     return int(value)
+
+
+def listed(name: str, values: Any) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{name} = {values!r:.40}: it must be a list of numbers, such as [0.5, 1].")
+    return list(values)
 
 
 def day_in_words(day: int, scenario: Scenario) -> str:

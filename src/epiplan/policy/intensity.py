@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from epiplan.errors import InputError
-from epiplan.policy.base import FixedPolicy, day_in_words
+from epiplan.policy.base import FixedPolicy, day_in_words, listed
 from epiplan.policy.dated import NO_INTERVENTION
 from epiplan.scenario import Scenario
 
@@ -20,6 +20,7 @@ class Intensity(FixedPolicy):
     degrees: Sequence[float]
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "degrees", listed("degrees", self.degrees))
         for day, degree in enumerate(self.degrees):
             if not (isinstance(degree, numbers.Real) and 0 <= degree <= 1):
                 raise InputError(f"The degree of lockdown on day {day} is {degree!r:.40}. Give 0 to 1.")

@@ -69,7 +69,8 @@ class Trigger(Policy):
             )
         self._require_whole("delay_days", "min_days", "work_days", "cycle_after_days", "earliest_start")
         self._require_whole("decide_every_days", least=1)
-        checked_work_days(self.work_days)
+        if not checked_work_days(self.work_days) and self.cycle_after_days:
+            raise InputError(f"cycle_after_days = {self.cycle_after_days} needs a cycle. Give its work_days.")
 
     def describe(self, scenario: Scenario) -> str:
         quantity, unit = WATCHED[self.watch]
@@ -103,10 +104,19 @@ class Feedback(Policy):
         return self.name
 
 
+def _unseen(scenario: Scenario) -> set[str]:
+    """The quantities that a scenario's model does not have."""
+    if scenario.model.icu if scenario.model else scenario.clinical.track != "direct":
+        return set()
+    return {"hospital"} if scenario.clinical.infected_capacity and not scenario.model else {"hospital", "icu"}
+
+
 class _Triggers:
     """Many triggers, each followed through its own epidemic."""
 
     def __init__(self, triggers: Sequence[Trigger], scenario: Scenario) -> None:
+        for watch in {each.watch for each in triggers} & _unseen(scenario):
+            raise InputError(f"'{scenario.name}' has no {WATCHED[watch][0]} to watch. Watch deaths or prevalence.")
         self.setting = {key: np.array([getattr(each, key) for each in triggers]) for key in vars(triggers[0])}
         self.scenario = scenario
         self.seen = np.empty((scenario.last_policy_day, len(triggers)))

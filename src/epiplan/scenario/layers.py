@@ -77,7 +77,7 @@ def merge(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
             withdrawn = {key for keys in rivals if not given & keys for key in keys}
             merged[name] = {key: value for key, value in merged[name].items() if key not in withdrawn}
     if (track := str(_section(layer, "clinical").get("track"))) in REQUIRED_BY_TRACK:
-        other_tracks = Clinical.model_fields.keys() - keys_of_track(track)
+        other_tracks = Clinical.model_fields.keys() - {*keys_of_track(track), *layer["clinical"]}
         merged["clinical"] = {key: value for key, value in merged["clinical"].items() if key not in other_tracks}
     if base.get("state") and "seed_share" in _section(layer, "transmission") and "state" not in layer:
         raise InputError("seed_share has no effect on a scenario with a [state]. Change the state instead.")

@@ -10,7 +10,7 @@ from typing import Any
 from epiplan.errors import InputError, suggest
 from epiplan.files import PathLike, read_text
 from epiplan.scenario.bands import inline_mixing
-from epiplan.scenario.layers import merge
+from epiplan.scenario.layers import merge, nest
 from epiplan.scenario.schema import Scenario
 
 ScenarioLike = Scenario | PathLike
@@ -27,8 +27,9 @@ def presets() -> list[str]:
 
 def load_scenario(source: ScenarioLike, values: Mapping[str, Any] | None = None) -> Scenario:
     """Read a preset or a TOML file. `values`, such as `{"vaccine.day": 365}`, override what it says."""
-    scenario = source if isinstance(source, Scenario) else _Reader().scenario(source)
-    return scenario.with_values(values) if values else scenario
+    if isinstance(source, Scenario):
+        return source.with_values(values) if values else source
+    return _Reader().scenario(source, values)
 
 
 def parse_scenario(text: str, label: str) -> Scenario:
@@ -54,11 +55,13 @@ class _Reader:
     def __init__(self) -> None:
         self.files: list[Path] = []
 
-    def scenario(self, source: PathLike) -> Scenario:
+    def scenario(self, source: PathLike, overrides: Mapping[str, Any] | None = None) -> Scenario:
         if not isinstance(source, str | os.PathLike):
             raise InputError(f"{source!r:.60} is not a scenario. Give a Scenario, a preset's name or a path.")
-        values = self.find(source, Path())
-        return _checked({"name": Path(source).stem, **values}, str(source))
+        values = {"name": Path(source).stem, **self.find(source, Path())}
+        scenario = _checked(values, str(source))
+        # Overrides go over the values as written, so that a new start_date leaves the file's dates where they are.
+        return Scenario.from_dict(merge(values, nest(overrides))) if overrides else scenario
 
     def find(self, source: PathLike, folder: Path | None) -> dict[str, Any]:
         if isinstance(source, str) and source in presets():
@@ -88,8 +91,22 @@ class _Reader:
             base.pop("groups", None)
             base.pop("mixing", None)
         values = merge(base, layer)
+        _check_group_order(layer, values, label)
         self.files += inline_mixing(values, folder)
         return values
+
+
+def _check_group_order(layer: dict[str, Any], values: dict[str, Any], label: str) -> None:
+    groups, mixing = layer.get("groups"), layer.get("mixing")
+    if isinstance(groups, dict) and isinstance(mixing, dict) and mixing:
+        inherited = [name for name in values["groups"] if name in groups]
+        if inherited != list(groups) and not all(
+            isinstance(each, dict) and "bands" in each for each in groups.values()
+        ):
+            raise InputError(
+                f"In '{label}': the groups are listed in another order than in the scenario that it extends, so the "
+                f"matrix's rows could follow either. Put both in the order {', '.join(values['groups'])}."
+            )
 
 
 def _replaces_groups(groups: dict[str, Any], base: dict[str, Any]) -> bool:

@@ -127,7 +127,8 @@ def _people(cells: Sequence[str], path: Path) -> list[float]:
         marked = [cell for cell in others if doubtful[0][-4] in cell]
         if not marked:
             raise InputError(
-                f"In '{path}', {doubtful[0]} may have a decimal mark or a thousands mark. Write whole numbers, with no mark."
+                f"In '{path}', {doubtful[0]} may have a decimal mark or a thousands mark. "
+                "Write whole numbers, with no mark."
             )
         if _GROUPED.fullmatch(marked[0]):
             cells = [cell.replace(doubtful[0][-4], "") for cell in cells]

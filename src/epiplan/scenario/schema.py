@@ -57,7 +57,7 @@ class Scenario(Section):
         return {key: value for key, value in values.items() if value not in ({}, [])}
 
     def with_values(self, values: Mapping[str, Any]) -> "Scenario":
-        """A copy with some values changed, such as `{"economy.value_of_life": 21.4}`."""
+        """A copy with some values changed, such as `{"economy.value_of_life": 21.4}`. Days keep their numbers."""
         return Scenario.from_dict(merge(self.to_dict(), nest(values)))
 
     def with_model(self, model: Model) -> "Scenario":

@@ -1,11 +1,17 @@
 """Several scenarios under their names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from epiplan.scenario.load import ScenarioLike, load_scenario
 from epiplan.scenario.schema import Scenario
 
 Scenarios = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
+
+
+def calendar_warnings(scenarios: Iterable[Scenario]) -> list[str]:
+    if len({scenario.start_date for scenario in scenarios}) < 2:
+        return []
+    return ["The scenarios start on different dates. Plans are carried over by day number, not by date."]
 
 
 def named_scenarios(scenarios: Scenarios) -> dict[str, Scenario]:

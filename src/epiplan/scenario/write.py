@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from epiplan.files import PathLike, write_atomically
 from epiplan.scenario.fields import Section
+from epiplan.scenario.idle import idle_keys
 from epiplan.scenario.schema import Scenario
 
 # Options whose defaults switch them off, and so say nothing.
@@ -46,10 +47,7 @@ def assumptions(scenario: Scenario) -> list[Assumption]:
             else:
                 yield Assumption(prefix + key, value, meaning)
 
-    idle: tuple[str, ...] = ("format", "name", "draws.")
-    idle += ("transmission.seed_share",) if scenario.state else ()
-    idle += ("transmission.latent_stages",) if not scenario.transmission.latent_days else ()
-    idle += ("reproduction.lockdown",) if scenario.reproduction.lockdown_acts_by != "reproduction" else ()
+    idle = ("format", "name", "draws.", *idle_keys(scenario))
     idle += ("transmission.", "clinical.") if scenario.model else ()
     in_force = ("acts_by", "elimination", "icu_capacity", "icu_beds")
     return [each for each in flatten(scenario, "") if each.key.endswith(in_force) or not each.key.startswith(idle)]

@@ -11,14 +11,14 @@ from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem
 from epiplan.planning.families import IntensityGrid, Limits, Options, TriggerGrid
 from epiplan.planning.search.criteria import PLAIN_LOSS, Criterion
-from epiplan.planning.search.exhaustive import Found, search
+from epiplan.planning.search.exhaustive import Found, best_of, better, search
 from epiplan.planning.search.intensity import check_intensity, search_intensity
 from epiplan.planning.search.landscape import MOST_ALTERNATIVES, Landscape, LossMap
 from epiplan.planning.search.stems import Stems
 from epiplan.planning.search.targeted import search_targeted
 from epiplan.planning.search.triggers import TriggerTable
 from epiplan.planning.search.worlds import Worlds
-from epiplan.policy import Lockdown, Policy
+from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
 from epiplan.policy.reacting import WATCHED
 from epiplan.scenario import Scenario
 
@@ -77,8 +77,7 @@ def choose(worlds: Worlds, options: Options, criterion: Criterion = PLAIN_LOSS, 
             else "No policy was found that meets"
         )
         raise InfeasibleError(
-            f"{found} the limits ({options.limits.describe(worlds.longest.scenario)}). "
-            "Raise the ICU ceiling, allow more locked days or start earlier."
+            f"{found} the limits ({options.limits.describe(worlds.longest.scenario)}). Ease one of them."
         )
     best = min(feasible.values(), key=lambda choice: round(choice.value, 12))
     count = sum(choice.policies_covered for choice in choices.values())
@@ -129,10 +128,12 @@ def _choose_trigger(worlds: Worlds, criterion: Criterion, grid: TriggerGrid, wor
         f"Certified for this grid only: each of {{count:,}} triggers was scored, with both thresholds from "
         f"{len(thresholds)} values between {thresholds[0]:,g} and {thresholds[-1]:,g} {WATCHED[grid.watch][1]}."
     )
-    value = float(table.values[table.best])
-    return Choice(
-        best, value, True, len(table.triggers), guarantee, lambda: (table.alternatives(best), table.loss_map())
-    )
+    found = better(best_of(worlds, criterion, limits, [NO_INTERVENTION]), Found(float(table.values[table.best]), best))
+
+    def survey() -> Survey:
+        return table.alternatives(found.value), table.loss_map()
+
+    return Choice(found.policy, found.value, True, len(table.triggers), guarantee, survey)
 
 
 def _local(

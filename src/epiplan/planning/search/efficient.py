@@ -13,7 +13,7 @@ from epiplan.planning.search.exhaustive import chunks, stems_per_chunk
 from epiplan.planning.search.stems import Stems
 from epiplan.planning.search.triggers import triggers_on
 from epiplan.planning.search.worlds import Worlds
-from epiplan.policy import Policy
+from epiplan.policy import NO_INTERVENTION, Policy
 from epiplan.progress import in_parallel, track
 
 _SAMPLED_VALUES = (1 / 16, 1 / 4, 1 / 2, 1, 2, 4)  # times the scenario's value of life
@@ -58,6 +58,11 @@ def efficient_policies(system: FlowSystem, options: Options) -> tuple[list[Polic
     if not policies:
         return [], np.empty((0, 4))
     scores = worlds.scores(policies, limits)[0]
+    if options.name == "trigger":
+        policies, scores = (
+            [NO_INTERVENTION, *policies],
+            np.vstack((worlds.scores([NO_INTERVENTION], limits)[0], scores)),
+        )
     allowed = np.flatnonzero(scores[:, OUTPUT_LOSS] < np.inf)
     return [policies[index] for index in allowed], scores[allowed]
 

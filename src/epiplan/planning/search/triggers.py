@@ -45,9 +45,9 @@ class TriggerTable:
         loss = np.append(self.values, np.inf)[self._lowest()]
         return LossMap(("lock_above", "open_below"), self.thresholds, self.thresholds, loss)
 
-    def alternatives(self, best: Policy) -> list[Policy]:
+    def alternatives(self, best_value: float) -> list[Policy]:
         """Local minima on the grid. Triggers with the same loss act alike, and count once."""
-        lowest, seen = self._lowest(), {round(self.values[self.best], 9)}
+        lowest, seen = self._lowest(), {round(best_value, 9)}
         found: list[Policy] = []
         for point in local_minima(self.loss_map().loss, reach=2):
             if (value := round(self.values[lowest[tuple(point)]], 9)) not in seen:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan.planning.best import Plan
-from epiplan.planning.brittleness import SHOCKS
 from epiplan.planning.families import Limits
 from epiplan.planning.outcome import Outcome, keeps_to
 from epiplan.planning.search.landscape import LossMap
@@ -18,6 +17,7 @@ from epiplan.present.views.shared import (
     FIGURE_COLUMNS,
     LOSS_NOTE,
     brief,
+    brittleness_table,
     figure_cells,
     group_tables,
     key_figures,
@@ -44,22 +44,6 @@ def _comparison(plan: Plan) -> Table:
     note = "k is the open days in a cycle's fortnight. " * any(plan.by_work_days) + LOSS_NOTE
     note += " * breaks the limits." * any(row[0].endswith("*") for row in rows)
     return Table("The plan beside the extremes", ("", "Policy", *FIGURE_COLUMNS), rows, note, 2, [best_row])
-
-
-def _brittleness(plan: Plan) -> Table:
-    best = plan.best
-    cases: dict[str, Any] = {"As planned": best, **{SHOCKS[name]: shock for name, shock in plan.brittleness.items()}}
-    rows = [
-        (
-            name,
-            decimals(case.loss),
-            f"{case.loss / best.loss - 1:+.0%}" if best.loss and case is not best else "",
-            count(case.deaths_per_million),
-        )
-        for name, case in cases.items()
-    ]
-    note = "The plan is kept unchanged: a late start moves no other date. A late vaccine moves the horizon too."
-    return Table("How brittle is it?", ("If", "Loss", "Change", "Deaths /million"), rows, note)
 
 
 def _alternatives(plan: Plan) -> Table | Text:
@@ -111,7 +95,8 @@ def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
             axes.annotate(
                 str(rank), position(each), ha="center", va="center_baseline", size=8, annotation_clip=False, zorder=4
             )
-        axes.scatter(*position(plan.best), s=330, c=style.RED, marker="*", **marks)
+        if loss_map.keys[0] in plan.best.policy.to_dict():  # the best trigger may be to do nothing
+            axes.scatter(*position(plan.best), s=330, c=style.RED, marker="*", **marks)
         axes.grid(False)
         if by_dates:
             # What matters happens while the epidemic is young, so early days get more room.
@@ -126,7 +111,7 @@ def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
             axes.set(xlabel="Day of release", ylabel="Day of locking")
             axes.tick_params(axis="x", pad=7)
         else:
-            quantity, unit = WATCHED[plan.best.policy.to_dict()["watch"]]
+            quantity, unit = WATCHED[plan._options.to_dict()["grid"]["watch"]]
             ticks_at = across[:: len(across) // 9 + 1]
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_ticks(ticks_at, [f"{loss_map.x[index]:,g}" for index in ticks_at])
@@ -155,7 +140,7 @@ def view(plan: Plan) -> Document:
             *degree_tables(plan.best),
             _comparison(plan),
             *group_tables(plan.best),
-            _brittleness(plan),
+            brittleness_table(plan.best, plan.brittleness),
             _alternatives(plan),
             *([_map_chart(plan, loss_map)] if loss_map and has_map else []),
             Text(search),

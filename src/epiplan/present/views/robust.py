@@ -1,5 +1,6 @@
 """One plan for a set of scenarios, beside the nominal plan."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import count, decimals
 from epiplan.present.views.calendars import calendar_charts, degree_tables
-from epiplan.present.views.shared import brief, draw_bands, group_tables
+from epiplan.present.views.shared import brief, brittleness_table, draw_bands, group_tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +78,8 @@ def view(plan: RobustPlan) -> Document:
     )
     search = f"{plan.guarantee} That holds for this set of scenarios only. The search took {plan.search_seconds:.1f} s."
     search += f" Limits, in every scenario: {limits.describe(scenario)}." * (limits != Limits())
-    varied = [Table("What was drawn", ("Key", "From"), list(plan._varied.items()), text_columns=2)] * bool(plan._varied)
+    drawn = list(plan._doubts.drawn.items())
+    varied = [Table("What was drawn", ("Key", "From"), drawn, text_columns=2)] * bool(drawn)
     return Document(
         title=f"{scenario.name}: the plan with the least {criterion} over {plan.scenarios:,} scenarios",
         headline=f"{plan.best.policy.describe(scenario)}.",
@@ -87,6 +89,7 @@ def view(plan: RobustPlan) -> Document:
             *_charts(plan),
             *calendar_charts(plan.best),
             *degree_tables(plan.best),
+            replace(brittleness_table(plan.best, plan.brittleness), title="How brittle is it in the nominal scenario?"),
             *group_tables(plan.best),
             *varied,
             Text(search),
@@ -98,5 +101,5 @@ def view(plan: RobustPlan) -> Document:
             (f"{plan.cost_of_protection:.1%}", "of a year's GDP is the price of protection"),
             (f"{plan.value_of_information:.1%}", "of a year's GDP is the value of knowing the truth"),
         ],
-        scenarios=plan._shown,
+        scenarios=list(plan._doubts.given.values()),
     )

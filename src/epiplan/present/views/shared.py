@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan.planning.bands import Bands
+from epiplan.planning.brittleness import SHOCKS, Shock
 from epiplan.planning.outcome import Outcome
 from epiplan.policy import Cycle, Intensity, Lockdown, Policy, Targeted, Trigger
 from epiplan.present import style
@@ -73,6 +74,21 @@ def key_figures(outcome: Outcome) -> list[tuple[str, str]]:
     return figures
 
 
+def brittleness_table(best: Outcome, shocks: Mapping[str, Shock]) -> Table:
+    cases: dict[str, Any] = {"As planned": best, **{SHOCKS[name]: shock for name, shock in shocks.items()}}
+    rows = [
+        (
+            name,
+            decimals(case.loss),
+            f"{case.loss / best.loss - 1:+.0%}" if best.loss and case is not best else "",
+            count(case.deaths_per_million),
+        )
+        for name, case in cases.items()
+    ]
+    note = "The plan is kept unchanged: a late start moves no other date. A late vaccine moves the horizon too."
+    return Table("How brittle is it?", ("If", "Loss", "Change", "Deaths /million"), rows, note)
+
+
 def group_tables(outcome: Outcome) -> list[Table]:
     rows = [
         (
@@ -81,15 +97,15 @@ def group_tables(outcome: Outcome) -> list[Table]:
             decimals(group.life_loss),
             count(group.deaths_per_million),
             count(group.deaths),
-            f"{group.never_infected:.1%}",
+            f"{group.final_susceptible:.1%}",
             count(group.locked_days),
         )
         for group in outcome.groups
     ]
     if not rows:
         return []
-    columns = ("Group", "Output loss", "Life loss", "Deaths /million", "Deaths", "Never infected", "Locked days")
-    note = "Deaths per million and the never infected are of the group's own people."
+    columns = ("Group", "Output loss", "Life loss", "Deaths /million", "Deaths", "Susceptible at end", "Locked days")
+    note = "Deaths per million and the susceptible are of the group's own people."
     if (level := outcome.herd_immunity) is not None:
         note += (
             f" With this mixing, an unchecked epidemic turns once {level:.1%} of all people have been infected; "

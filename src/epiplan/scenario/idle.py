@@ -1,0 +1,28 @@
+"""Keys that a scenario holds, but that have no effect in it."""
+
+from collections.abc import Iterable
+
+from epiplan.scenario.extensions import Group
+from epiplan.scenario.schema import Scenario
+
+
+def idle_keys(scenario: Scenario) -> dict[str, str]:
+    """Each such key, and why."""
+    acts_by, groups = scenario.reproduction.lockdown_acts_by, scenario.groups.values()
+    reasons = {
+        "transmission.seed_share": scenario.state and "[state] sets day 0",
+        "transmission.latent_stages": not scenario.transmission.latent_days and "there is no latent period",
+        "reproduction.lockdown": acts_by != "reproduction" and f"lockdown_acts_by is '{acts_by}'",
+        "reproduction.active_share": acts_by == "reproduction" and "lockdown_acts_by is 'reproduction'",
+        "behaviour.work_response": not scenario.behaviour.strength and "behaviour.strength is 0",
+    }
+    for key in Group.model_fields.keys() - {"population_share", "output_share"}:
+        if groups and all(getattr(group, key) is not None for group in groups):
+            reasons[f"{'economy' if key == 'value_of_life' else 'clinical'}.{key}"] = "every group has its own"
+    return {key: reason for key, reason in reasons.items() if isinstance(reason, str)}
+
+
+def idle_warnings(scenarios: Iterable[Scenario], keys: Iterable[str]) -> list[str]:
+    """A warning for each key that was set on purpose, yet has no effect in any of the scenarios."""
+    idle = [idle_keys(scenario) for scenario in scenarios]
+    return [f"{key} has no effect here, as {idle[0][key]}." for key in keys if all(key in each for each in idle)]
