@@ -18,8 +18,8 @@ from .inference.rt import RtEstimate as RtEstimate, estimate_rt as estimate_rt
 from .papers.replication import Replication as Replication, reproduce as reproduce
 from .planning.best import Plan as Plan, plan as plan
 from .planning.comparison import Comparison as Comparison, compare as compare
-from .planning.explanation import Explanation as Explanation, explain as explain
 from .planning.ensemble import Ensemble as Ensemble, simulate_runs as simulate_runs
+from .planning.explanation import Explanation as Explanation, explain as explain
 from .planning.families import IntensityGrid as IntensityGrid, Limits as Limits, TriggerGrid as TriggerGrid
 from .planning.frontiers import Frontier as Frontier, frontier as frontier
 from .planning.outcome import Outcome as Outcome, simulate as simulate

@@ -74,6 +74,7 @@ def test_a_posterior_is_split_between_the_search_and_the_check():
     result = robust(scenario)
     lived = [simulate(scenario.with_values({"reproduction.open": each}), result.best.policy).loss for (each,) in values]
     assert sorted(result.to_frame().query("plan == 'robust'")["loss"]) == pytest.approx(sorted(lived))
+    assert robust(scenario.with_values({"reproduction.open": 3})).scenarios == 1
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,7 @@ class Epidemic:
         self.seed_share = float(self.system.start[list(self.system.structure.infected)].sum())
         self.unseeded = self.system.start.copy()
         self.unseeded[list(self.system.compartments.values())] = 0
-        self.unseeded[[rows[0] for rows in self.system.never_infected]] = self.system.group_shares
+        self.unseeded[[ledger[0] for ledger in self.system.ledgers]] = self.system.group_shares
         self.per_seed = (self.system.start - self.unseeded) / self.seed_share
 
     def bounds(self, phases: int) -> tuple[np.ndarray, np.ndarray]:

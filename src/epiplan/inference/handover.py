@@ -57,7 +57,7 @@ def fitted_values(epidemic: Epidemic, parameters: np.ndarray, phase_of: dict[str
     """Each scenario key that a fit sets, with its value for each row of parameters."""
     system, rates = epidemic.system, split(parameters)[1]
     state = epidemic.run(parameters, epidemic.window.days - 1)[1]
-    the_rest = {rows[0] for rows in system.never_infected}
+    the_rest = {ledger[0] for ledger in system.ledgers}
     values = {f"reproduction.{role}": rates[:, phase] for role, phase in phase_of.items()}
     for name, row in system.compartments.items():
         if row not in the_rest:
@@ -78,5 +78,5 @@ def fitted_scenario(
     if long_locked or "open" in phase_of:
         fitted["reproduction.learning_days"] = 0
     table = {"keys": list(columns), "values": np.column_stack(list(columns.values()))[1:].tolist()}
-    values = carried_forward(base, epidemic.window.dates[-1].date()) | {"name": name, "draws": table}
-    return Scenario.from_dict(values).with_values(fitted), tuple(fitted)
+    values = carried_forward(base, epidemic.window.dates[-1].date()) | {"name": name}
+    return Scenario.from_dict(values).with_values(fitted | {"draws": table}), tuple(fitted)

@@ -57,7 +57,6 @@ def flow_system(scenario: Scenario) -> FlowSystem:
         arrival=vaccine_arrival(scenario),
         susceptible=tuple(row for people in populations for row in people.susceptible),
         hospital=tuple(row for people in populations for row in people.hospital),
-        never_infected=tuple((*people.susceptible, *people.protected) for people in populations),
         ledgers=tuple(people.ledger for people in populations),
         group_shares=np.array([people.share for people in populations]),
         offspring=spread.offspring,

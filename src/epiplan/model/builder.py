@@ -55,7 +55,6 @@ class Population:
     share: float = 1.0
     own_values: dict[str, Any] = field(default_factory=dict)
     susceptible: list[int] = field(default_factory=list)
-    protected: list[int] = field(default_factory=list)
     infected: list[int] = field(default_factory=list)
     infectious: list[int] = field(default_factory=list)
     held: list[tuple[int, int]] = field(default_factory=list)

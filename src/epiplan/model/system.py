@@ -144,8 +144,7 @@ class FlowSystem:
     arrival: np.ndarray  # [day], to the horizon inclusive: the probability that transmission ends then
     susceptible: tuple[int, ...]
     hospital: tuple[int, ...]
-    never_infected: tuple[tuple[int, ...], ...]  # by group
-    ledgers: tuple[tuple[int, ...], ...]  # by group: compartments that count each of its people once
+    ledgers: tuple[tuple[int, ...], ...]  # by group: compartments that count each of its people once, S first
     group_shares: np.ndarray
     offspring: np.ndarray  # [contagion, contagion]: next-generation matrix at R = 1, per unit of the source
     at_risk: np.ndarray  # [contagion]: the size of its source when nobody has been infected

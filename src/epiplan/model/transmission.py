@@ -45,7 +45,7 @@ def add_immunity(people: Population) -> None:
     builder, scenario = people.builder, people.builder.scenario
     susceptible = people.susceptible[0]
     if scenario.vaccine.rollout_per_day:
-        people.protected.append(vaccinated := people.compartment("V"))
+        vaccinated = people.compartment("V")
         rate = builder.column(vaccination_rate(scenario))
         builder.flows += [Transition(source, (vaccinated,), rate) for source in people.susceptible]
         if days := scenario.vaccine.immunity_days:

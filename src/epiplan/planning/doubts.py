@@ -49,7 +49,9 @@ class Doubts:
             count = None if draws is None else whole("draws", draws, 1)
             members, fresh = draw_scenarios(base, vary, count, whole("seed", seed))
             fitted = [key for key in (base.draws.keys if base.draws else ()) if not key.startswith("state.")]
-            drawn = dict.fromkeys(fitted, "the fit's posterior") | {key: _in_words(each) for key, each in vary.items()}
+            drawn = dict.fromkeys(fitted, "the draws that the fit saved") | {
+                key: _in_words(each) for key, each in vary.items()
+            }
         elif vary or draws is not None:
             raise InputError("Draws need exactly one scenario, with values to vary or a posterior from `fit`.")
         _check_memory(members)

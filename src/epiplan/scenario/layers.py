@@ -81,4 +81,20 @@ def merge(base: Mapping[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
         merged["clinical"] = {key: value for key, value in merged["clinical"].items() if key not in other_tracks}
     if base.get("state") and "seed_share" in _section(layer, "transmission") and "state" not in layer:
         raise InputError("seed_share has no effect on a scenario with a [state]. Change the state instead.")
+    if base.get("draws") and "draws" not in layer:
+        merged["draws"] = _without_set_keys(base["draws"], layer)
     return merged
+
+
+def _without_set_keys(draws: Any, layer: Mapping[str, Any]) -> Any:
+    """A value that is set on purpose is no longer in doubt, so it leaves the inherited draws."""
+    try:
+        kept = [
+            index
+            for index, key in enumerate(draws["keys"])
+            if key.partition(".")[2] not in _section(layer, key.partition(".")[0])
+        ]
+        rows = [[row[index] for index in kept] for row in draws["values"]]
+    except (AttributeError, LookupError, TypeError):  # malformed, which the schema will say
+        return draws
+    return {"keys": [draws["keys"][index] for index in kept], "values": rows} if kept else None
