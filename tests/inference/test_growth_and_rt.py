@@ -35,7 +35,7 @@ def test_earlier_deaths_correct_r_for_immunity(simulated):
     options = {"start": "2020-07-15", "until": "2020-08-15", "kind": "daily", "bases": "us-2020-sir7"}
     (model,) = epiplan.estimate_growth(deaths, population=8_000_000, **options).models
     assert model.reproduction == pytest.approx(1.1, rel=0.01)
-    assert model.effective < 1
+    assert model.effective_reproduction < 1
 
 
 def test_nyc_growth_and_decline(nyc):

@@ -14,7 +14,7 @@ from epiplan.inference.window import DateLike
 from epiplan.progress import track
 
 _NEAR_CORRELATION = 0.001
-_COLUMNS = ("correlation", "rms_error", "fatality_rate", "infected_share", "effective_reproduction")
+_COLUMNS = ("correlation", "rms_error", "infection_fatality_rate", "infected_share", "effective_reproduction")
 
 
 @dataclass(frozen=True, eq=False)

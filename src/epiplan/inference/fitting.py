@@ -133,7 +133,7 @@ def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
         "correlation": float(window.correlation(daily[:, :1])[0]),
         "rms_error": float(np.sqrt(np.mean((misfit.view(daily[: window.days, 0]) - misfit.target) ** 2))),
         "misses_end": cautions.missed_end(window, daily[: window.days, 0]) is not None,
-        "fatality_rate": epidemic.course.fatality_rate,
+        "infection_fatality_rate": epidemic.course.fatality_rate,
         "infected_share": float(1 - state[list(system.susceptible)].sum()),
         "effective_reproduction": float(reproduction_numbers(system, state.T, system.values)[1][0]),
         "forecast_deaths": (float(ahead[0]), *np.quantile(ahead[1:], TAILS).tolist()),

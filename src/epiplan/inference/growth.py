@@ -30,14 +30,14 @@ _NOT_STEADY = "Growth is not steady over this window, so the rate is an average 
 class ImpliedReproduction:
     """The R that a growth rate implies under one base, with a 90% interval; None if no positive R does.
 
-    `reproduction` is `effective` over the share still susceptible. `remark` says in words why one is missing.
+    `reproduction` is `effective_reproduction` over the share still susceptible. `remark` says why one is missing.
     """
 
     base: str
     reproduction: float | None
     low: float | None
     high: float | None
-    effective: float | None
+    effective_reproduction: float | None
     infected_share: float
     remark: str
 

@@ -52,7 +52,7 @@ class Fit:
     phases: tuple[Phase, ...]
     correlation: float
     rms_error: float  # between the model's 7-day mean and the data's, in deaths a day
-    fatality_rate: float  # assumed, while hospitals cope
+    infection_fatality_rate: float  # assumed, while hospitals cope
     infected_share: float
     effective_reproduction: float
     forecast_deaths: tuple[float, float, float]  # expected in the next 28 days, then its 90% interval

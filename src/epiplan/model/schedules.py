@@ -15,7 +15,7 @@ def over_time(scenario: Scenario, key: str, base: float) -> Value:
     """A value that starts at `base` and follows the scenario's changes."""
     path: Value = base
     for change in scenario.changes:
-        values = change.values
+        values = change._values
         if "icu_beds" in values:
             values["icu_capacity"] = values["icu_beds"] / scenario.population
         if key in values and change.day < scenario.horizon_days:

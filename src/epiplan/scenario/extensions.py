@@ -27,12 +27,12 @@ class Change(Section):
     fatality_share: Share | None = about("New share of the infected who die, on the direct track", None)
 
     @property
-    def values(self) -> dict[str, float]:
+    def _values(self) -> dict[str, float]:
         return self.model_dump(exclude={"day", "ramp_days"}, exclude_none=True)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not self.values:
+        if not self._values:
             raise ValueError(f"the change on day {self.day} changes nothing. Give it a value or remove it.")
         if self.icu_capacity and self.icu_beds:
             raise ValueError("give only one of icu_capacity and icu_beds.")

@@ -107,7 +107,7 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _check_overrides(self) -> Self:
         allowed = {"reproduction_factor", *keys_of_track(self.clinical.track)}
-        changed = {key for change in self.changes for key in change.values}
+        changed = {key for change in self.changes for key in change._values}
         general = {"population_share", "output_share", "value_of_life"}
         grouped = {key for group in self.groups.values() for key, value in group if value is not None}
         if unused := sorted((changed | grouped) - allowed - general):
@@ -141,7 +141,7 @@ class Scenario(Section):
             "a vaccine rollout": self.vaccine.rollout_per_day,
             "transmission.imports_per_day": self.transmission.imports_per_day,
             "transmission.immunity_days": self.transmission.immunity_days,
-            "a change in a death share": any("share" in key for at in self.changes for key in at.values),
+            "a change in a death share": any("share" in key for at in self.changes for key in at._values),
         }
         if self.model and (clash := next((name for name, used in clashes.items() if used), None)):
             raise ValueError(f"a model of your own cannot be joined with {clash}. Declare it as flows instead.")

@@ -50,7 +50,7 @@ def _summary(comparison: FitComparison) -> Table:
             name,
             f"{fit.correlation:.4f}",
             f"{fit.rms_error:,.2f}",
-            f"{fit.fatality_rate:.2%}",
+            f"{fit.infection_fatality_rate:.2%}",
             f"{fit.infected_share:.1%}",
             f"{fit.effective_reproduction:.2f}",
             count(fit.forecast_deaths[0]),

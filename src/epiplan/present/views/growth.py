@@ -27,7 +27,7 @@ def view(growth: Growth) -> Document:
             model.base,
             "none" if model.reproduction is None else decimals(model.reproduction, 2),
             between(model.low, model.high),
-            decimals(model.effective, 2),
+            decimals(model.effective_reproduction, 2),
             f"{model.infected_share:.1%}",
         )
         for model in growth.models
