@@ -14,7 +14,7 @@ from epiplan.engine.symbols import Writer
 from epiplan.model import FlowSystem, flow_system
 from epiplan.progress import thread_count
 
-POLICIES, CALLS = 64, 200
+POLICIES, CALLS, ROUNDS = 64, 200, 60
 STEPS = 500  # in one call, so that Python's share of the time is nothing
 
 
@@ -49,6 +49,24 @@ def with_groups(count: int) -> FlowSystem:
     return flow_system(load_scenario("us-2020", {"groups": groups, "mixing.matrix": matrix}))
 
 
+def report_groups(counts: tuple[int, ...]) -> None:
+    """The sizes take turns, in short runs, so that a slow spell of the machine falls on them all alike."""
+    systems, compiling, steps = {count: with_groups(count) for count in counts}, {}, {count: [] for count in counts}
+    for count, system in systems.items():
+        started = time.perf_counter()
+        day_kernel(system.structure, lean=True), day_kernel(system.structure)
+        compiling[count] = time.perf_counter() - started
+    for _ in range(ROUNDS):
+        for count, system in systems.items():
+            kernel = day_kernel(system.structure, lean=True)
+            steps[count].append(nanoseconds_per_step(system, kernel, calls=max(60 // count**2, 1)))
+    print("\ngroups  flows  compiling  ns per policy-day  per flow")
+    for count, system in systems.items():
+        flows = len(system.structure.flows) - count + count**2  # one infection flow for each pair of groups
+        step = np.median(steps[count])
+        print(f"{count:6} {flows:6} {compiling[count]:8.2f} s {step:18.1f} {step / flows:9.2f}")
+
+
 if __name__ == "__main__":
     system, cores = flow_system(load_scenario("us-2020-cyclic")), thread_count()
     kernel = day_kernel(system.structure, lean=True)
@@ -64,10 +82,4 @@ if __name__ == "__main__":
     one, every = (nanoseconds_per_step(system, kernel, threads) for threads in (1, cores))
     print(f"{one:.1f} ns per policy-day on one core; {every:.1f} on {cores}, {one / every:.2f} times as fast")
 
-    print("\ngroups  flows  compiling  ns per policy-day  per flow")
-    for count in (1, 3, 6, 18):
-        system, started = with_groups(count), time.perf_counter()
-        kernel, _ = day_kernel(system.structure, lean=True), day_kernel(system.structure)
-        compiling, step = time.perf_counter() - started, nanoseconds_per_step(system, kernel, calls=CALLS // count)
-        flows = len(system.structure.flows) - count + count**2  # one infection flow for each pair of groups
-        print(f"{count:6} {flows:6} {compiling:8.2f} s {step:18.1f} {step / flows:9.2f}")
+    report_groups((1, 3, 6, 18))
