@@ -34,6 +34,22 @@ def test_exact_deaths_give_back_the_truth_and_the_plan_goes_on_from_it(simulated
     assert fit.forecast_deaths[0] == pytest.approx(deaths[160:188].sum(), rel=0.005)
 
 
+def test_a_plan_repeats_the_doubts_of_the_fit_behind_it(simulated, tmp_path):
+    deaths = simulated({0: 2.5, 30: 0.5, 60: 0.8, 130: 1.8}, 190)
+    epiplan.fit(deaths, kind="daily", phases=2, **SIR7).save(file := tmp_path / "fitted.toml")
+    results = [epiplan.plan(file), epiplan.frontier(file), epiplan.explain(file)]
+    results += [epiplan.sweep(file, {"economy.value_of_life": [40]}), epiplan.robust(file, draws=2)]
+    assert all(warned(result, "From the fit: The fit misses the end") for result in results)
+    refit = epiplan.fit(deaths, kind="daily", phases=4, population=8_000_000, base=file)
+    assert not warned(refit.scenario, "misses the end")
+
+
+def test_a_plan_says_when_it_counts_on_a_fitted_r_staying_low(simulated):
+    fitted = epiplan.fit(simulated({0: 2.5, 30: 0.5, 70: 0.9}, 140), kind="daily", **SIR7).scenario
+    assert warned(epiplan.plan(fitted), "shrinks even with no lockdown")
+    assert not warned(epiplan.plan(fitted.with_values({"reproduction.open": 1.5})), "shrinks")
+
+
 def test_five_phases_are_found_with_no_starting_values(simulated):
     path = {0: 2.6, 28: 0.75, 80: 1.5, 150: 0.8, 200: 1.7}
     fit = epiplan.fit(simulated(path, 270), kind="daily", phases=5, **SIR7)

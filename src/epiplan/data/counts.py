@@ -61,5 +61,5 @@ def warn_of_incomplete_days(table: pd.DataFrame, dates: pd.Series, reading: Read
             days = (marked.max() - marked.min()).days + 1
             if days > reading.drop_last:
                 reading.warnings.append(
-                    f"Column {name!r} marks the last {counted(days, 'day')}; --drop-last {days} drops them."
+                    f"Column {name!r} marks the file's last {counted(days, 'day')}; --drop-last {days} drops them."
                 )

@@ -13,7 +13,7 @@ from epiplan.inference import cautions
 from epiplan.inference.course import course_of
 from epiplan.inference.curves import FORECAST_DAYS, curve_table
 from epiplan.inference.epidemic import SHORTEST_PHASE_DAYS, Epidemic, split
-from epiplan.inference.handover import carried_forward, fitted_scenario
+from epiplan.inference.handover import carried_forward, fitted_scenario, with_warnings
 from epiplan.inference.inputs import DeathsLike, base_for, files_behind, whole
 from epiplan.inference.least_squares import DRAWS, Estimate, bootstrap, smoothed_misfit
 from epiplan.inference.noise import TAILS
@@ -69,6 +69,7 @@ def fit(
     name = f"{series.name} from {window.dates[-1].date()}"
     fitted, keys = fitted_scenario(scenario, epidemic, estimate.parameters, estimate.draws[:DRAWS], name)
     found = tuple(_phases(epidemic, estimate))
+    lasting = (*estimate.warnings, *cautions.about_curve(epidemic, estimate, method))
     return Fit(
         method=method,
         base_name=scenario.name,
@@ -79,13 +80,12 @@ def fit(
         fitted_keys=keys,
         notes=tuple(cautions.notes(scenario, epidemic, estimate)),
         warnings=(
-            *estimate.warnings,
-            *cautions.about_curve(epidemic, estimate, method),
+            *lasting,
             *cautions.about_phases(epidemic, estimate, found),
             *cautions.about_methods(estimate, found, best),
             *cautions.about_scenario(fitted, keys),
         ),
-        scenario=fitted,
+        scenario=with_warnings(fitted, lasting),
         series=series,
         _curve=curve_table(epidemic, estimate, rng),
         _inputs=files_behind(deaths, base),

@@ -1,6 +1,7 @@
 """From fitted phases to a scenario that starts on the last day of the data."""
 
 import datetime as dt
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ RULE = (
     "The first phase gives reproduction.initial, unless its R is under 1, which counts as a fall. The lowest R "
     "that a fall reached gives reproduction.lockdown. The R that the latest rise reached gives reproduction.open."
 )
+_FROM_FIT = "From the fit: "
 
 
 def roles(rates: np.ndarray) -> dict[str, int]:
@@ -80,3 +82,9 @@ def fitted_scenario(
     table = {"keys": list(columns), "values": np.column_stack(list(columns.values()))[1:].tolist()}
     values = carried_forward(base, epidemic.window.dates[-1].date()) | {"name": name}
     return Scenario.from_dict(values).with_values(fitted | {"draws": table}), tuple(fitted)
+
+
+def with_warnings(scenario: Scenario, warnings: Iterable[str]) -> Scenario:
+    """Whoever reads a plan may never see the fit behind it. Its warnings replace those of an earlier fit."""
+    kept = [each for each in scenario.warnings if not each.startswith(_FROM_FIT)]
+    return scenario.with_values({"warnings": [*kept, *(_FROM_FIT + each for each in warnings)]})

@@ -4,6 +4,7 @@ import numpy as np
 
 from epiplan.engine.paths import open_reproduction
 from epiplan.model import FlowSystem, Row
+from epiplan.scenario import Scenario
 from epiplan.scenario.matrix import looks_swapped
 
 # An epidemic counts as running while this share of all who ever caught it are still infected or in hospital.
@@ -11,12 +12,31 @@ _STILL_RUNNING = 1e-3
 
 
 def cautions(system: FlowSystem, states: np.ndarray) -> tuple[str, ...]:
-    found = (_fewer_than_one(system, states), _cut_off(system, states), _swapped_matrix(system))
-    return tuple(filter(None, found))
+    found = (_fades_unaided(system), _fewer_than_one(system, states), _cut_off(system, states))
+    return (*scenario_cautions(system.scenario), *filter(None, found))
+
+
+def scenario_cautions(scenario: Scenario) -> tuple[str, ...]:
+    """Those that hold whatever the policy."""
+    return (*scenario.warnings, *filter(None, [_swapped_matrix(scenario)]))
 
 
 def _would_grow_if_open(system: FlowSystem, states: np.ndarray, day: int) -> bool:
     return bool(states[day, Row.CONTACT] and open_reproduction(system, states[[day]], day)[1][0] > 1)
+
+
+def _fades_unaided(system: FlowSystem) -> str | None:
+    """A fit takes the latest R for that with everything open, whatever restrictions were in force."""
+    given = system.scenario.reproduction
+    if not system.scenario.state or given.learning_days or given.open >= given.initial:
+        return None
+    effective = open_reproduction(system, system.start[None], 0)[1][0]
+    if effective >= 1:
+        return None
+    return (
+        f"On day 0 the epidemic shrinks even with no lockdown: effective R is {effective:.2f}, as R with everything "
+        f"open is taken to be {given.open:.2f}. If that was measured under restrictions, raise reproduction.open."
+    )
 
 
 def _fewer_than_one(system: FlowSystem, states: np.ndarray) -> str | None:
@@ -58,9 +78,9 @@ def _cut_off(system: FlowSystem, states: np.ndarray) -> str | None:
     )
 
 
-def _swapped_matrix(system: FlowSystem) -> str | None:
-    matrix = system.scenario.mixing.matrix
-    if not (matrix and looks_swapped(matrix, system.group_shares.tolist())):
+def _swapped_matrix(scenario: Scenario) -> str | None:
+    matrix = scenario.mixing.matrix
+    if not (matrix and looks_swapped(matrix, [group.population_share for group in scenario.groups.values()])):
         return None
     return (
         "Reciprocity suggests that the contact matrix has its rows and columns swapped. A row must hold the contacts "

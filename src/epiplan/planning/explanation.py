@@ -10,6 +10,7 @@ from epiplan import theory
 from epiplan.errors import InputError
 from epiplan.inference.course import stages_of, unmanaged
 from epiplan.model import flow_system
+from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.fatality import fatality
 from epiplan.planning.links import Link, links_of
 from epiplan.planning.milestones import too_fast
@@ -135,7 +136,7 @@ def explain(scenario: ScenarioLike, *, target: float = 1.0) -> Explanation:
         cycles=_cycles(scenario, stages, paces[-1].reproduction, target),
         flows=links_of(system),
         notes=_notes(scenario, ends=epidemic.final_susceptible is not None),
-        warnings=(*_whole_illness(stages, days_to_death), *too_fast(first.growth_rate)),
+        warnings=(*scenario_cautions(scenario), *_whole_illness(stages, days_to_death), *too_fast(first.growth_rate)),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import flow_system
+from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import policy_dict, policy_line
 from epiplan.planning.search.choose import check_searchable
@@ -100,11 +101,11 @@ def frontier(
             f"No policy was found that meets the limits ({options.limits.describe(scenario)}). Ease one."
         )
     certified = options.name in ("lockdown", "trigger")
-    warnings = (
-        []
-        if certified
-        else [f"The {options.name} family is not searched in full: these are its plans at a few values of life."]
-    )
+    warnings = list(scenario_cautions(scenario))
+    if not certified:
+        warnings.append(
+            f"The {options.name} family is not searched in full: these are its plans at a few values of life."
+        )
     if any(group.value_of_life is not None for group in scenario.groups.values()):
         warnings.append("Each group's own value of life is taken to move in proportion to economy.value_of_life.")
     return Frontier(scenario, tuple(points), tuple(jumps), certified, tuple(warnings), options)

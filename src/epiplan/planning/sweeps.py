@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InputError
 from epiplan.files import PathLike
+from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.cells import CellStore, Job, solve_on_cluster, solve_on_threads
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import outcome_line
@@ -100,7 +101,9 @@ def sweep(
         raise InputError(f"No cell could be planned. {failed[0].error}")
     solved = [row.set for row in rows if row.best]
     idle = idle_warnings((base.with_values(values) for values in solved[:: len(solved) // _CELLS_CHECKED + 1]), grid)
-    return Sweep(scenario, rows, cells.reused, (*idle, *_warnings(rows, failed)), grid, options)
+    return Sweep(
+        scenario, rows, cells.reused, (*idle, *_warnings(rows, failed, scenario_cautions(scenario))), grid, options
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -116,15 +119,15 @@ def _values(key: str, values: Any) -> list[Any]:
     return [_plain(value) for value in listed]
 
 
-def _warnings(rows: Sequence[SweepRow], failed: Sequence[SweepRow]) -> tuple[str, ...]:
+def _warnings(rows: Sequence[SweepRow], failed: Sequence[SweepRow], common: Sequence[str]) -> tuple[str, ...]:
     warnings = [
         f"{', '.join(f'{key}={value}' for key, value in row.set.items())} failed: {row.error}" for row in failed[:5]
     ]
     if len(failed) > 5:
         warnings.append(f"{len(failed) - 5:,} more cells failed. Each row has its error.")
-    if doubtful := sum(bool(row.best and row.best["warnings"]) for row in rows):
+    if doubtful := sum(bool(row.best and set(row.best["warnings"]) - set(common)) for row in rows):
         warnings.append(
             f"{doubtful} of {len(rows)} plans carry a warning, such as relying on fewer than one infected person. "
             "The JSON has each, and `plan` shows how brittle a plan is."
         )
-    return tuple(dict.fromkeys(warnings))
+    return tuple(dict.fromkeys([*common, *warnings]))

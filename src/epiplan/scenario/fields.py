@@ -73,6 +73,7 @@ def as_input_error(error: ValidationError, root: type[Section]) -> InputError:
     for problem in problems[:3]:
         key = ".".join(map(str, problem["loc"]))
         rule = problem["msg"].removeprefix("Value error, ").replace("Input should", "must")
+        rule = rule.replace("a valid tuple", "a list, in square brackets")
         if problem["type"] == "extra_forbidden":
             lines.append(f"'{key}' {_unknown_key(root, problem['loc'])}")
         elif problem["type"] == "missing":

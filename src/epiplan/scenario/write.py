@@ -11,6 +11,7 @@ from epiplan.scenario.schema import Scenario
 # Options whose defaults switch them off, and so say nothing.
 _QUIET = {"elimination", "imports_per_day", "lockdown_acts_by", "quadratic_weight", "strength", "work_response"}
 _COMMENT_COLUMN = 30
+_LONGEST_LIST = 100  # characters on one line
 
 
 class Assumption(NamedTuple):
@@ -47,7 +48,7 @@ def assumptions(scenario: Scenario) -> list[Assumption]:
             else:
                 yield Assumption(prefix + key, value, meaning)
 
-    idle = ("format", "name", "draws.", *idle_keys(scenario))
+    idle = ("format", "name", "warnings", "draws.", *idle_keys(scenario))
     idle += ("transmission.", "clinical.") if scenario.model else ()
     in_force = ("acts_by", "elimination", "icu_capacity", "icu_beds")
     return [each for each in flatten(scenario, "") if each.key.endswith(in_force) or not each.key.startswith(idle)]
@@ -62,7 +63,7 @@ def _lines(section: Section, path: str, comments: Mapping[str, str]) -> Iterator
 
     def assign(key: str, value: Any, dotted: str, meaning: str = "") -> str:
         item = tomlkit.item(value)
-        if isinstance(value, tuple) and isinstance(value[0], tuple):
+        if isinstance(value, tuple) and (isinstance(value[0], tuple) or len(item.as_string()) > _LONGEST_LIST):
             item = tomlkit.array().multiline(True)
             item.extend(value)
         line = f"{tomlkit.key(key).as_string()} = {item.as_string()}"
