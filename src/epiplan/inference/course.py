@@ -11,7 +11,6 @@ from epiplan.engine.kernel import day_kernel, new_state
 from epiplan.engine.paths import fine_steps
 from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
-from epiplan.model.system import Contagion
 from epiplan.scenario import Scenario
 from epiplan.theory import Stages
 
@@ -96,10 +95,7 @@ class Course:
 def course_of(scenario: Scenario) -> Course:
     """Follow a cohort, infected at one instant, through the scenario's own flows."""
     system = unmanaged(scenario)
-    start = np.zeros_like(system.start)
-    routes = {flow.group: flow for flow in system.structure.flows[::-1] if isinstance(flow, Contagion)}
-    for group, flow in routes.items():
-        start[list(flow.targets)] = _COHORT * system.group_shares[group]
+    start = _COHORT * system.newly_infected
     start[Row.DISCOUNT] = 1
     kernel, state, steps = day_kernel(system.structure), new_state(start, 1), fine_steps(system)
     path = np.empty((_LONGEST_DAYS, len(start)))

@@ -158,3 +158,12 @@ class FlowSystem:
     @property
     def locks(self) -> list[int]:
         return [group.lock for group in self.structure.groups]
+
+    @property
+    def newly_infected(self) -> np.ndarray:
+        """A state in which everyone has just been infected, by their group's first route of infection."""
+        state = np.zeros_like(self.start)
+        routes = {flow.group: flow for flow in self.structure.flows[::-1] if isinstance(flow, Contagion)}
+        for group, route in routes.items():
+            state[list(route.targets)] = self.group_shares[group]
+        return state

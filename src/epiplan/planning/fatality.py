@@ -3,20 +3,18 @@
 import numpy as np
 
 from epiplan.model import FlowSystem
-from epiplan.model.system import Contagion, Transition
+from epiplan.model.system import Transition
 
 
 def fatality(system: FlowSystem) -> tuple[float, float | None]:
     """The fatality rate of one infection while hospitals cope, and the mean days to death if any die."""
     flows, value = system.structure.flows, system.values[0]
-    rates, entering = np.zeros((len(system.start),) * 2), np.zeros(len(system.start))  # [target, source]
+    entering = system.newly_infected
+    rates = np.zeros((len(entering),) * 2)  # [target, source]
     for flow in flows:
         if isinstance(flow, Transition) and flow.source not in system.susceptible:
             rates[flow.targets[0], flow.source] += value[flow.rate]
             rates[flow.source, flow.source] -= value[flow.rate]
-    first_routes = {flow.group: flow for flow in flows[::-1] if isinstance(flow, Contagion)}
-    for group, route in first_routes.items():
-        entering[list(route.targets)] = system.group_shares[group]
 
     dying = rates[system.dead].sum(axis=0)
     at_risk = dying > 0  # all who can still die; as they can leave, their rates have an inverse
