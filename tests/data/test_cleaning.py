@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import assume, given, settings, strategies as st
 
 from epiplan.data import read_deaths
 from epiplan.errors import AmbiguousInputError
@@ -93,6 +93,7 @@ def test_last_days_are_dropped_from_facts_and_intervals():
 @settings(max_examples=60, deadline=None, derandomize=True)
 @given(st.lists(st.integers(0, 30) | st.integers(0, 5000), min_size=2, max_size=40))
 def test_cleaning_keeps_the_total_in_whole_non_negative_counts(totals):
+    assume(not any(min(totals[day : day + 3]) > max(2 * totals[-1], 19) for day in range(len(totals) - 2)))  # refused
     series = series_of(totals, "cumulative")
     deaths = series.intervals["deaths"]
     assert deaths.min() >= 0

@@ -17,6 +17,10 @@ def is_label(heading: str) -> bool:
     return named and not words.DEATHS.within(heading) and not words.OTHER_MEASURE.within(heading)
 
 
+def _is_measure(heading: str) -> bool:
+    return not is_label(heading) and not any(part.covers(heading) for part in _CALENDAR)
+
+
 def count_columns(table: pd.DataFrame) -> list[str]:
     return [name for name in table.columns if is_numeric(table[name]) and not holds_dates(table[name])]
 
@@ -47,7 +51,7 @@ def find_deaths_columns(table: pd.DataFrame, date_column: str, reading: Reading)
     deaths = [name for name in counts if words.DEATHS.within(name) and not words.NOT_A_COUNT.within(name)]
     if deaths:
         return [among_deaths(deaths, counts)]
-    measures = [name for name in counts if not is_label(name) and not any(part.covers(name) for part in _CALENDAR)]
+    measures = [name for name in counts if _is_measure(name)]
     if len(measures) != 1 or words.OTHER_MEASURE.within(measures[0]) or words.NOT_A_COUNT.within(measures[0]):
         raise unclear("No heading says that its column counts deaths.", "column", counts)
     plain = words.VALUE.within(measures[0]) or measures[0].startswith("column ")
@@ -67,7 +71,7 @@ def among_deaths(deaths: list[str], counts: list[str]) -> str:
         new = new or [name for name in deaths if not any(each.within(name) for each in running)]
         if len(new) == 1:
             return new[0]
-    others = [name for name in counts if name not in deaths]
+    others = [name for name in counts if name not in deaths and _is_measure(name)]
     raise unclear("Several columns count deaths (repeat the flag to add some).", "column", deaths + others)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from epiplan.data import words
 from epiplan.data.dates import Dates, is_unknown_week
+from epiplan.data.kinds import check_same_kind
 from epiplan.data.numbers import is_number, parse_counts
 from epiplan.data.reading import Reading, counted, listing
 from epiplan.errors import InputError
@@ -23,6 +24,8 @@ def dated_counts(
     deaths = parts.sum(axis=1, min_count=1).to_numpy()
     if np.isnan(deaths).all():
         raise InputError(f"No dated row has a count in {listing(columns)}. Check --column and --region.")
+    if len(columns) > 1:
+        check_same_kind(parts.groupby(days[dated]).sum(min_count=1), reading)
     _account_for_undated(table[~dated], date_column, columns, int(dated.sum()), reading)
     if partial := int((parts.isna().any(axis=1) & ~np.isnan(deaths)).sum()):
         reading.warnings.append(f"In {counted(partial, 'row')} only some of the columns added have a count.")

@@ -21,6 +21,7 @@ _WEEK = re.compile(r"(\d{4})[-/ ]?(?:w|kw|s|week) ?(\d\d?)|(?:w|kw|week) ?(\d\d?
 _BARE_WEEK = re.compile(r"(\d{4})[-/ ]?(\d\d?)")
 _NUMERIC = re.compile(r"(?:x|[a-z]+[.,]* )?(\d{1,4}) ?[-/. 年년] ?(\d\d?) ?[-/. 月월] ?(\d{1,4})[.日일]?")
 _COMPACT = re.compile(r"((?:1[6-9]|20)\d\d)(\d\d)(\d\d)(?:\.0)?")
+_EASTERN_MIDNIGHTS = {hour * 3600 for hour in (21, 22, 23)}  # in seconds of the day before, in UTC
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SPREADSHEET_EPOCH, _UNIX_EPOCH = dt.date(1899, 12, 30), dt.date(1970, 1, 1)
 
@@ -50,6 +51,10 @@ def parse_dates(labels: Iterable[str], heading: str, reading: Reading) -> Dates:
     dates = {label: each.get("fixed") or each.get("week") or each[order] for label, each in found.items()}
     if late := [label for label in dates if _LATE_UTC.search(label)]:
         reading.warnings.append(f"Took dates as written, though {late[0]!r} may be the next day in local time.")
+    if shifted := [label for label, each in found.items() if "midnight" in each]:
+        reading.warnings.append(
+            f"Took the Unix time {shifted[0]} for local midnight at the start of {dates[shifted[0]]}."
+        )
     return Dates(dates, iso_weeks=any("week" in each for each in found.values()))
 
 
@@ -119,7 +124,10 @@ def _serial(number: float) -> dict[str, dt.date]:
         return {"fixed": _SPREADSHEET_EPOCH + dt.timedelta(days=int(number))}
     for ticks_per_second in (1, 1000):
         if 9e8 < number / ticks_per_second < 3e9:
-            return {"fixed": _UNIX_EPOCH + dt.timedelta(seconds=number / ticks_per_second)}
+            days, seconds = divmod(number / ticks_per_second, 86_400)
+            if seconds in _EASTERN_MIDNIGHTS:
+                return dict.fromkeys(("fixed", "midnight"), _UNIX_EPOCH + dt.timedelta(days + 1))
+            return {"fixed": _UNIX_EPOCH + dt.timedelta(days)}
     return {}
 
 

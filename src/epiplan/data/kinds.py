@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.reading import Reading, counted, unclear
+from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.errors import InputError
 
 DAY = pd.Timedelta(days=1)
@@ -28,6 +28,8 @@ def find_kind(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, readin
     if not cumulative and not weekly and len(gaps) and gaps.min() >= 28:
         raise InputError("The dates are a month or more apart. Give daily, weekly or cumulative counts.")
     kind = "cumulative" if cumulative else increments
+    if kind == "daily":
+        _check_not_rolling(strata.sum(axis=1).to_numpy(), headings, reading)
     reading.notes.append(f"Took the counts as {kind}, judging by {evidence}; --kind overrides this.")
     return kind
 
@@ -66,9 +68,41 @@ def _creeps_up(values: np.ndarray) -> bool:
     return len(slow) >= 14 and np.mean(slow < 0) <= 0.15 and bool(uneven or levelled)
 
 
+def _says_new(heading: str) -> bool:
+    """A heading that names nothing counted may be a place, such as New Britain."""
+    counts = words.DEATHS.within(heading) or words.VALUE.within(heading) or words.NEW.covers(heading)
+    return counts and words.NEW.within(heading) and not words.CUMULATIVE.within(heading)
+
+
+def _check_not_rolling(values: np.ndarray, headings: list[str], reading: Reading) -> None:
+    """Each day's sum of the last week would count every death seven times."""
+    if (spans := list(filter(words.SEVERAL_DAYS.within, headings))) and np.mean(values != 0) > 0.3:
+        raise InputError(
+            f"{spans[0]!r} reads like a sum or mean over several days, but has a value for each day. Give each day's "
+            "own deaths or their running total, or --kind daily if these are."
+        )
+    # Chance alone bends a day's count by a variance of six times its size.
+    large = values[1:-1] >= 10
+    if large.sum() >= 28 and np.mean(np.diff(values, 2)[large] ** 2 / values[1:-1][large]) < 6 / 4:
+        reading.warnings.append(
+            "The counts are smoother than chance allows. If they are rolling sums, each death is counted several "
+            "times; if they are averages, intervals will be too narrow."
+        )
+
+
+def check_same_kind(columns: pd.DataFrame, reading: Reading) -> None:
+    """Columns that are to be added, with a row for each date, must not mix new deaths and running totals."""
+    shapes = {_shape(values.dropna().to_numpy()): name for name, values in columns.items()}
+    if not reading.kind and {"running", "fluctuating"} <= shapes.keys():
+        raise InputError(
+            f"{shapes['running']!r} looks like a running total, and {shapes['fluctuating']!r} like new deaths. "
+            "Give --column for one kind only, or --kind if they are alike."
+        )
+
+
 def _is_cumulative(headings: list[str], shape: str) -> tuple[bool | None, str]:
     running = [words.CUMULATIVE.within(heading) for heading in headings]
-    new = [words.NEW.within(heading) and not words.CUMULATIVE.within(heading) for heading in headings]
+    new = list(map(_says_new, headings))
     if any(running) and any(new):
         raise InputError("Cannot add new deaths to a running total. Give --column for one kind only.")
     if any(running):
@@ -101,12 +135,31 @@ def add_strata(strata: pd.DataFrame, kind: str, reading: Reading) -> pd.Series:
     if kind != "cumulative":
         return strata.sum(axis=1)
     carried = strata.ffill()
-    if stale := int((carried.fillna(0).ne(0) & strata.isna()).any(axis=1).sum()):
+    gone = strata.bfill().isna() & carried.fillna(0).ne(0)
+    if stale := int((carried.fillna(0).ne(0) & strata.isna() & ~gone).any(axis=1).sum()):
         reading.warnings.append(
             f"On {counted(stale, 'date')} some of the parts added have no report. Their last totals were "
             "carried forward, so some deaths are dated late."
         )
-    return carried.sum(axis=1)
+    return carried.sum(axis=1) - _moved_deaths(carried, gone, reading)
+
+
+def _moved_deaths(carried: pd.DataFrame, gone: pd.DataFrame, reading: Reading) -> pd.Series:
+    """The totals of parts that end for good just as the others gain as much: they were renamed or shared out."""
+    ending = gone & ~gone.shift(fill_value=False)
+    left = carried.where(ending).sum(axis=1)
+    moved = left.where(carried.sum(axis=1).diff() >= left, 0)
+    for amounts, fate in (
+        (moved, "turn up in other parts at once, so they were counted only there"),
+        (left - moved, "were kept; if they turn up in other parts later, they count twice"),
+    ):
+        if amounts.any():
+            names = ending.columns[ending[amounts != 0].any()]
+            reading.warnings.append(
+                f"Reports for {listing(names, 3)} end before the file does. "
+                f"Their {counted(amounts.sum(), 'death')} {fate}."
+            )
+    return moved.cumsum()
 
 
 def reporting_intervals(

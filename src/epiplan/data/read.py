@@ -17,6 +17,8 @@ from epiplan.data.strata import by_stratum
 from epiplan.errors import InputError
 from epiplan.files import PathLike
 
+_FEWEST_TO_COLLAPSE = 20  # deaths; a smaller total may really be revised away
+
 
 def read_deaths(
     source: PathLike | pd.DataFrame | pd.Series | DeathSeries,
@@ -139,6 +141,8 @@ def _series(name: str, kind: str, reported: pd.Series, intervals: pd.DataFrame, 
     cumulative = kind == "cumulative"
     new = reported.diff().iloc[1:] if cumulative else reported
     first, last = reported.index[0], reported.index[-1]
+    if cumulative:
+        _refuse_collapse(reported, reading)
     step = 7 if kind == "weekly" else 1
     missing_days = (last - first).days + step - step * len(reported)
     if missing_days:
@@ -161,6 +165,17 @@ def _series(name: str, kind: str, reported: pd.Series, intervals: pd.DataFrame, 
         notes=tuple(dict.fromkeys(reading.notes)),
         warnings=tuple(dict.fromkeys(reading.warnings)),
     )
+
+
+def _refuse_collapse(totals: pd.Series, reading: Reading) -> None:
+    """Zeros that stand for days not yet reported would be a correction that wipes out every death."""
+    level = totals.rolling(3).min().max()  # one mistyped total sets no level
+    if level >= _FEWEST_TO_COLLAPSE and totals.iloc[-1] < level / 2:
+        sound = totals.index[totals >= level / 2][-1]
+        raise InputError(
+            f"The running total falls from {totals[sound]:,.0f} on {sound:%Y-%m-%d} to {totals.iloc[-1]:,.0f}. "
+            f"Give --drop-last {(totals.index[-1] - sound).days + reading.drop_last}, or check --kind."
+        )
 
 
 def _explain_missing(days: int, kind: str, reading: Reading) -> None:

@@ -12,6 +12,7 @@ from epiplan.data.layout import holds_dates
 from epiplan.data.numbers import is_numeric
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
+from epiplan.data.totals import hidden_total
 from epiplan.errors import AmbiguousInputError
 
 MAX_STRATUM_DAYS = 50_000_000
@@ -32,10 +33,23 @@ def by_stratum(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading) -> p
             kept = _rows_to_add(table, counts, keys, place, reading)
             table, counts = table[kept], counts[kept]
     counts = counts.assign(stratum=_groups(table, keys))
+    names = table[keys].groupby(counts["stratum"]).first()
     counts = _without_repeats(table, counts, reading)
     if counts["stratum"].nunique() * counts["date"].nunique() > MAX_STRATUM_DAYS:
         raise _which(table, keys[0], "There are too many parts to add up.")
-    return counts.pivot(index="date", columns="stratum", values="deaths").dropna(how="all")
+    strata = counts.pivot(index="date", columns="stratum", values="deaths").dropna(how="all")
+    if dividing := [name for name in keys if table[name].nunique() > 1]:
+        strata.columns = [", ".join(filter(None, row)) for row in names.loc[strata.columns, dividing].to_numpy()]
+        _refuse_hidden_total(strata, table, dividing[0], reading)
+    return strata
+
+
+def _refuse_hidden_total(strata: pd.DataFrame, table: pd.DataFrame, name: str, reading: Reading) -> None:
+    if (total := hidden_total(strata)) is not None:
+        problem = f"The rows for {total!r} are the sum of other rows, so adding them all counts deaths twice."
+        if name not in reading.where:
+            raise _which(table, name, problem)
+        reading.warnings.append(problem)
 
 
 def _groups(table: pd.DataFrame, names: list[str]) -> np.ndarray:
@@ -83,7 +97,14 @@ def _rows_to_add(
         if total is not None:
             reading.notes.append(f"Took the rows where {name!r} is {total!r} as totals, and left out their parts.")
             wider, is_total = _groups(table, keys[:place]), (column == total).to_numpy()
-            return is_total | ~np.isin(wider, wider[is_total])
+            kept = is_total | ~np.isin(wider, wider[is_total])
+            dates = counts["date"].where(counts["deaths"].fillna(0) != 0)
+            if lost := dates[~dates.between(*counts["date"][kept].agg(["min", "max"]))].nunique():
+                reading.warnings.append(
+                    f"The parts report deaths on {counted(lost, 'date')} before or after the rows for {total!r}, and "
+                    f"those were left out. To use the parts instead, give --where '{name}=LABEL' for each."
+                )
+            return kept
         if words.STRATUM.within(name) and (overlap := _overlapping_ages(known)):
             raise _which(table, name, f"The ages {listing(overlap)} overlap (repeat the flag to add some).")
     elif totals := [label for label in known if _says_total(label)]:
@@ -118,6 +139,8 @@ def _require_parts(table: pd.DataFrame, keys: list[str], place: int, reading: Re
     """Ask, unless a column's values are evidently parts of the one population that the user means."""
     name = keys[place]
     known, level = labels(table[name]), words.place_level(name)
+    if words.CAUSE.within(name):
+        raise _which(table, name, f"Column {name!r} tells causes of death apart.")
     if _is_stratum(table[name]):
         return
     if place > 0 or reading.region is not None or (not is_label(name) and is_numeric(table[name])):
@@ -153,7 +176,9 @@ def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: 
     own = counts["deaths"].where(table[name] == largest).groupby(counts["date"]).sum()
     rest = counts["deaths"].groupby(counts["date"]).sum() - own
     mismatch = (own - rest).abs().sum() / max(own.abs().sum(), 1) if own.any() else 1
-    if worded := [label for label in sums.index if _says_total(label)]:
+    sexes = list(filter(words.SEXES.covers, sums.index))
+    beside_sexes = len(sexes) > 1 and largest not in (*sexes, *_TOTAL_CODES) and (own >= rest).all()  # as 'Persons'
+    if worded := [label for label in sums.index if _says_total(label) or (beside_sexes and label == largest)]:
         total = str(sums[worded].idxmax())
         if sums[largest] > sums[total] or (mismatch > _TOTAL_TOLERANCE and not _is_named_part(table[name])):
             raise _which(table, name, f"{total!r} in {name!r} reads like a total but is not the others' sum.")

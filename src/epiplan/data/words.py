@@ -24,11 +24,14 @@ def words(text: str) -> str:
 
 
 class Vocabulary:
-    """Words with one meaning. A star stands for any letters."""
+    """Words with one meaning. A star stands for any letters. They lose that meaning in front of `not_before`."""
 
-    def __init__(self, terms: str) -> None:
-        either = "|".join(fold(term).replace("*", r"\w*").replace("-", " ") for term in terms.split())
-        self._pattern = re.compile(rf"(?<!\w)(?:{either})(?!\w)")
+    def __init__(self, terms: str, not_before: str = "") -> None:
+        def either(listed: str) -> str:
+            return "|".join(fold(term).replace("*", r"\w*").replace("-", " ") for term in listed.split())
+
+        exception = f"(?! (?:{either(not_before)}))" if not_before else ""
+        self._pattern = re.compile(rf"(?<!\w)(?:{either(terms)})(?!\w){exception}")
 
     def within(self, text: str) -> bool:
         return self._pattern.search(words(text)) is not None
@@ -45,12 +48,12 @@ DEATHS = Vocabulary(
     "*death* dead died deceased fatal* killed deces dc dchosp decede* deced* decess* mort morts morti "
     "morte mortes mortos muert* fallec* defunc* obito* *todesf* tote *verstorben* gestorben* *sterbef* "
     "overled* overlijd* sterfgeval* doden avlid* dode doda dodsfal* kuol* zgon* umrti* zemrel* decese "
-    "elhunyt* halal* umrl* θανατ* смерт* умерл* померл* починал*"
+    "num-def anzahl-tot elhunyt* halal* umrl* θανατ* смерт* умерл* померл* починал*"
 )
 NOT_A_COUNT = Vocabulary(
     "per-1* per-m* per-cap* per-cent per-hundred per-thousand per-pop* rate* ratio* pct percent* % 100* "
     "million milj* smooth* avg average mean rolling moving last-7 last-14 7-day* 7-tage* excess expected "
-    "case-fatality cfr taux tasa taxa tasso *inzidenz* incidence media moyenne change"
+    "case-fatality cfr taux tasa taxa tasso *inzidenz* incidence media moyenne change anteil share proportion"
 )
 OTHER_MEASURE = Vocabulary(
     "*cases case casos casi cas falle fall confirmed positiv* test* hosp* icu recovered vaccin* admission*"
@@ -59,8 +62,14 @@ CUMULATIVE = Vocabulary("cum cumul* ncumul* kum kumul* acum* accum* running to-d
 RUNNING_OR_SUM = Vocabulary("total* tot totaal gesamt* insgesamt")
 NEW = Vocabulary(
     "new daily weekly per-day per-week *today increase incid neu neue* nuev* nuov* nouveau* novo* nova* "
-    "nieuw* nya nye diari* giornalier* quotidien* taglich*"
+    "nieuw* nya nye diari* giornalier* quotidien* taglich*",
+    not_before="york jersey mexico hampshire england orleans zealand brunswick south-wales caledonia guinea delhi "
+    "taipei leon scotia esparta",
 )
+SEVERAL_DAYS = Vocabulary(
+    "weekly biweekly fortnight* rolling moving past-week last-week per-week 7-d 7d 14-d 14d 7-day* 14-day* 7-tage*"
+)
+CAUSE = Vocabulary("cause* causa* *ursache* *oorzaak disease* pathogen*")
 VALUE = Vocabulary("value obs count n number valeur valor valore wert anzahl aantal antal nombre numero")
 DATE = Vocabulary(
     "date* *date *datum* day data dia fecha* jour giorno tag dag dato paiva* time timestamp period ημερομηνια дата"
@@ -89,7 +98,7 @@ TOTAL = Vocabulary(
 PLACES = (
     Vocabulary("countr* nation pays pais paese location entity geo"),
     Vocabulary(
-        "state* region* regiao regione* estado uf land *bundesland* ccaa comunidad* canton* kanton* prname "
+        "state* reg region* regiao regione* estado uf land *bundesland* ccaa comunidad* canton* kanton* prname "
         "jurisdiction area* lan territor* wojewodztwo kraj*"
     ),
     Vocabulary("provin* dep departe* departa*"),
