@@ -55,3 +55,14 @@ def test_rt_is_plain_json_with_a_report(run):
     assert days["2020-04-15"]["renewal_low"] < 0.7 < days["2020-04-15"]["renewal_high"]
     assert days["2020-05-15"]["fvj"] is None
     assert "How fast R fell" in Path("rt.html").read_text()
+
+
+@pytest.mark.parametrize("population", ["5e6", "5,000,000"])
+def test_a_population_may_be_written_as_people_do(run, population):
+    line = f"growth '{epiplan.example_deaths()}' --from 2020-04-20 --until 2020-05-20 --json --population"
+    assert run(line, population) == run(line, "5000000")
+    assert "5e6" in run(line, "5.000", code=2)
+
+
+def test_setting_a_value_that_is_fitted_is_a_warning(run):
+    assert "had no effect" in run(f"fit '{epiplan.example_deaths()}' --population 5e6 --set reproduction.open=1.8")

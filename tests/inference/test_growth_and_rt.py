@@ -105,3 +105,11 @@ def test_rt_of_a_trickle_is_all_flagged():
 def test_bad_rt_requests_are_refused(options, words):
     with pytest.raises(InputError, match=words):
         epiplan.estimate_rt(epiplan.example_deaths(), **{"population": 5_000_000} | options)
+
+
+def test_a_file_that_opens_in_mid_epidemic_is_a_warning():
+    whole = epiplan.read_deaths(epiplan.example_deaths()).daily()
+    for deaths, lacks in ((whole, False), (whole["2020-05-01":], True)):
+        growth = epiplan.estimate_growth(deaths, start="2020-07-10", until="2020-09-10", population=5_000_000)
+        for result in (growth, epiplan.estimate_rt(deaths, population=5_000_000)):
+            assert any("no earlier deaths" in warning for warning in result.warnings) == lacks

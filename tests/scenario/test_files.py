@@ -103,3 +103,10 @@ def test_an_extends_loop_is_named(write):
 def test_a_scenario_from_someone_else_reads_no_file(write, text):
     with pytest.raises(InputError, match="here"):
         parse_scenario(text.format(path=write(TEXT).as_posix()), "upload")
+
+
+def test_a_preset_or_file_can_be_saved_but_not_over_itself(tmp_path):
+    save_scenario("us-2020", file := tmp_path / "s.toml")
+    assert load_scenario(file) == load_scenario("us-2020")
+    with pytest.raises(InputError):
+        save_scenario(file, file)

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 from theory.odes import day_by_day, integrate
 
+from epiplan import InputError
 from epiplan.theory import CanonicalSIR, Logistic, ModifiedSIR, infected_from_deaths
 
 REMOVAL = 0.1
@@ -93,3 +94,8 @@ def test_calibration_from_the_peak_day_recovers_the_rate():
     model, lucky, _ = build("hybrid", 0.25)
     found = ModifiedSIR.from_peak_day(model.peak_day, removal_rate=REMOVAL, infected=0.01, lucky_share=lucky)
     assert found.infection_rate == approx(0.25, rel=1e-12)
+
+
+def test_no_hybrid_is_offered_that_would_spare_another_share():
+    with pytest.raises(InputError, match="under removal_rate"):
+        CanonicalSIR(infection_rate=0.09, removal_rate=0.1, infected=0.01).hybrid()

@@ -1,5 +1,6 @@
 """The commands that take a file of deaths."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +12,18 @@ from epiplan.cli.options import OUTPUT, Seed, Set, scenario_from, scenarios_from
 from epiplan.cli.output import Output
 from epiplan.errors import InputError
 
-Population = Annotated[int, Option(metavar="N", help="The number of people among whom the deaths were counted.")]
+
+def _people(text: str) -> int:
+    if re.fullmatch(r"\d+|\d{1,3}([,_ ]\d{3})+", text):
+        return int(re.sub(r"\D", "", text))
+    if re.fullmatch(r"\d+(\.\d+)?e\+?\d\d?", text):
+        return round(float(text))
+    raise InputError(f"--population {text!r:.40} is not a number of people. Write it as 5000000 or 5e6.")
+
+
+Population = Annotated[
+    int, Option(metavar="N", parser=_people, help="The number of people among whom the deaths were counted.")
+]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first date to use, as 2020-03-01.")]
 Until = Annotated[str | None, Option(metavar="DATE", help="The last date to use.")]
 
@@ -58,6 +70,9 @@ def fit(
         return epiplan.fit(file, base=next(iter(bases.values())), **options)
 
     result = output.deliver(work, scenarios=bases, files=[file], also_writes=fitted_file)
+    for key in (text.partition("=")[0].strip() for text in set_values or ()):
+        if key in getattr(result, "fitted_keys", ()):
+            tell(f"{key} was fitted, so --set had no effect on it. Set it when you plan.", "Warning")
     if fitted_file:
         result.save(fitted_file)
         tell(f"Wrote {fitted_file}. Check its assumed values, then run: epiplan plan {fitted_file}")
@@ -73,7 +88,8 @@ def growth(
         Option(metavar="SCENARIO", help="A model whose R is wanted. Repeatable; by default three presets."),
     ] = None,
     population: Annotated[
-        int | None, Option(metavar="N", help="Correct R for the share infected that earlier deaths imply.")
+        int | None,
+        Option(metavar="N", parser=_people, help="Correct R for the share infected that earlier deaths imply."),
     ] = None,
     infected_share: Annotated[
         float | None, Option(metavar="SHARE", help="Correct R for this share instead, as from a survey.")

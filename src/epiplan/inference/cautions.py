@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from epiplan.data import DeathSeries
 from epiplan.inference.course import Course
 from epiplan.inference.epidemic import LOWEST_R, SHORTEST_PHASE_DAYS, Epidemic, split
 from epiplan.inference.least_squares import Estimate
 from epiplan.inference.result import Phase
+from epiplan.inference.underway import lacks_history
 from epiplan.inference.window import Window
 from epiplan.scenario import Scenario
 
@@ -15,6 +17,7 @@ _POOR_CORRELATION = 0.95
 _LOOSE = 0.25  # an interval for R wider than this share of it, or of 1
 _MOST_INFECTED = 0.7
 _MUCH_OVERFLOW = 0.05
+LAST_REPORTS = "The last reports are taken to be complete. If they are not, R ends too low: give --drop-last."
 
 
 def about_fatality(course: Course, infected_share: float, overflow_share: float) -> Iterator[str]:
@@ -32,6 +35,14 @@ def about_fatality(course: Course, infected_share: float, overflow_share: float)
         )
 
 
+def about_history(series: DeathSeries) -> Iterator[str]:
+    if lacks_history(series):
+        yield (
+            "The series opens in mid-epidemic and tells of no earlier deaths, so few people are taken to be immune by "
+            "then. If more were, R is higher. Give a file that starts earlier, or a running total."
+        )
+
+
 def about_curve(epidemic: Epidemic, estimate: Estimate, method: str) -> Iterator[str]:
     window, system, course = epidemic.window, epidemic.system, epidemic.course
     daily, state = epidemic.run(estimate.parameters[None], window.days)
@@ -41,11 +52,7 @@ def about_curve(epidemic: Epidemic, estimate: Estimate, method: str) -> Iterator
         )
     overflow = 1 - course.without_overflow(daily).sum() / daily.sum()
     yield from about_fatality(course, 1 - state[list(system.susceptible)].sum(), overflow)
-    if epidemic.immune_share and not window.deaths_before:
-        yield (
-            "The series opens in mid-epidemic and tells of no earlier deaths, so only "
-            f"{epidemic.immune_share:.1%} of people are taken to be immune by then. If more were, R is higher."
-        )
+    yield from about_history(window.series)
     if missed := missed_end(window, daily[:, 0]):
         mend = "Try more phases, or a later --from."
         if method != "bayes":
@@ -98,7 +105,7 @@ def about_phases(epidemic: Epidemic, estimate: Estimate, phases: Sequence[Phase]
         )
 
 
-def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[str]:
+def about_untold(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[str]:
     given = scenario.reproduction
     for role, change in (("lockdown", "falls"), ("open", "rises again")):
         if f"reproduction.{role}" not in fitted_keys:
@@ -106,6 +113,10 @@ def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[s
                 f"R never {change} in these data, so they do not tell reproduction.{role}. It stays at the "
                 f"assumed {getattr(given, role):g}."
             )
+
+
+def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[str]:
+    given = scenario.reproduction
     if given.lockdown >= given.open:
         yield "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both."
     elif "reproduction.open" in fitted_keys and given.open < 1:
@@ -123,6 +134,7 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
         f"last {course.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is "
         "assumed to go on."
     )
+    yield LAST_REPORTS
     if (dependence := estimate.noise.dependence) > 1:
         yield (
             "The residuals run above and below the curve for longer than chance allows, so the intervals "

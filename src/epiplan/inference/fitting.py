@@ -69,7 +69,13 @@ def fit(
     name = f"{series.name} from {window.dates[-1].date()}"
     fitted, keys = fitted_scenario(scenario, epidemic, estimate.parameters, estimate.draws[:DRAWS], name)
     found = tuple(_phases(epidemic, estimate))
-    lasting = (*estimate.warnings, *cautions.about_curve(epidemic, estimate, method))
+    lasting = (
+        *estimate.warnings,
+        *cautions.about_curve(epidemic, estimate, method),
+        *cautions.about_phases(epidemic, estimate, found),
+        *cautions.about_methods(estimate, found, best),
+        *cautions.about_untold(fitted, keys),
+    )
     return Fit(
         method=method,
         base_name=scenario.name,
@@ -79,12 +85,7 @@ def fit(
         phases=found,
         fitted_keys=keys,
         notes=tuple(cautions.notes(scenario, epidemic, estimate)),
-        warnings=(
-            *lasting,
-            *cautions.about_phases(epidemic, estimate, found),
-            *cautions.about_methods(estimate, found, best),
-            *cautions.about_scenario(fitted, keys),
-        ),
+        warnings=(*lasting, *cautions.about_scenario(fitted, keys)),
         scenario=with_warnings(fitted, lasting),
         series=series,
         _curve=curve_table(epidemic, estimate, rng),

@@ -11,6 +11,7 @@ from scipy import optimize, special, stats
 
 from epiplan.data import DeathSeries, read_deaths
 from epiplan.errors import InputError
+from epiplan.inference.cautions import about_history
 from epiplan.inference.course import course_of, stages_of
 from epiplan.inference.inputs import Bases, DeathsLike, base_for, named
 from epiplan.inference.noise import TAILS, estimate_noise, expected_counts
@@ -97,11 +98,11 @@ def estimate_growth(
     window, rows = _window_about(series, dates)
     rate, error, curve, bends = _regress(window, rows)
     low, high = stats.t.ppf(TAILS, len(window.counts) - 2, rate, error).tolist()
-    models = []
+    models, from_deaths = [], population is not None and infected_share is None
     for name, base in named(bases).items():
         scenario = load_scenario(base) if population is None else base_for(base, population, series)
         share = infected_share or 0.0
-        if population is not None and infected_share is None:
+        if from_deaths:
             share = _share_before(scenario, series, dates[0])
         models.append(_implied(name, stages_of(scenario), share, rate, low, high))
     table = series.to_frame().set_index("date").loc[dates].assign(fitted=pd.Series(curve, window.dates))
@@ -113,7 +114,7 @@ def estimate_growth(
         high=high,
         models=tuple(models),
         notes=(_about_correction(population, infected_share),),
-        warnings=(_NOT_STEADY,) if bends else (),
+        warnings=(*([_NOT_STEADY] if bends else ()), *(about_history(series) if from_deaths else ())),
         series=series,
         _curve=table.reset_index(names="date"),
     )

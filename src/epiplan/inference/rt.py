@@ -10,7 +10,7 @@ import pandas as pd
 
 from epiplan.data import DeathSeries, read_deaths
 from epiplan.errors import InputError
-from epiplan.inference.cautions import about_fatality
+from epiplan.inference.cautions import LAST_REPORTS, about_fatality, about_history
 from epiplan.inference.course import Course, course_of, stages_of
 from epiplan.inference.inputs import DeathsLike, base_for, whole
 from epiplan.inference.inversion import by_fvj, by_renewal, generation_weights, too_steep_for_fvj
@@ -120,7 +120,7 @@ def estimate_rt(
     return RtEstimate(
         _decline(table[shown], renewal[shown]),
         tuple(_notes(course, stages.generation_mean_days, *periods)),
-        tuple(_warnings(course, table[shown], share, overflow)),
+        (*_warnings(course, table[shown], share, overflow), *about_history(series)),
         scenario,
         series,
         table[shown].reset_index(),
@@ -202,6 +202,7 @@ def _notes(course: Course, generation_days: float, infectious_days: float, resol
         "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner. "
         "The first weeks' R comes out too high if infections were imported, or early deaths were missed."
     )
+    yield LAST_REPORTS
 
 
 def _warnings(course: Course, table: pd.DataFrame, share: float, overflow: float) -> Iterator[str]:

@@ -12,10 +12,11 @@ import math
 import numpy as np
 import pandas as pd
 
+from epiplan.data import DeathSeries
 from epiplan.errors import InputError
 from epiplan.inference.course import Course
 from epiplan.inference.epidemic import LARGEST_SEED, SHORTEST_PHASE_DAYS, Epidemic
-from epiplan.inference.window import FEWEST_DEATHS, Window
+from epiplan.inference.window import FEWEST_DEATHS, Window, window_over
 from epiplan.model import Row
 
 _EARLIER_GROWTH = (-0.15, 0.35)  # a day
@@ -27,6 +28,11 @@ def is_underway(window: Window) -> bool:
     span = min(14, window.days // 2)
     first, second = level[:span].sum(), level[span : 2 * span].sum()
     return bool(window.deaths_before > max(first, FEWEST_DEATHS) or first > max(second / 1.5, FEWEST_DEATHS))
+
+
+def lacks_history(series: DeathSeries) -> bool:
+    """Whether a file opens in mid-epidemic and tells of no earlier deaths."""
+    return not series.deaths_before and is_underway(window_over(series, series.intervals.head(28)))
 
 
 class Underway(Epidemic):

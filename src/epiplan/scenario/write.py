@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from epiplan.files import PathLike, write_atomically
+from epiplan.files import PathLike, check_output, write_atomically
 from epiplan.scenario.fields import Section
 from epiplan.scenario.idle import idle_keys
+from epiplan.scenario.load import ScenarioLike, load_scenario, scenario_files
 from epiplan.scenario.schema import Scenario
 
 # Options whose defaults switch them off, and so say nothing.
@@ -96,6 +97,7 @@ def scenario_text(scenario: Scenario, *, heading: str = "", comments: Mapping[st
     return "\n".join(lines) + "\n"
 
 
-def save_scenario(scenario: Scenario, path: PathLike) -> None:
+def save_scenario(scenario: ScenarioLike, path: PathLike) -> None:
     """Write a scenario as one commented TOML file that depends on no other."""
-    write_atomically(path, scenario_text(scenario))
+    check_output(path, () if isinstance(scenario, Scenario) else scenario_files(scenario))
+    write_atomically(path, scenario_text(load_scenario(scenario)))

@@ -105,6 +105,11 @@ class CanonicalSIR(_Model):
 
     def hybrid(self) -> "ModifiedSIR":
         """The hybrid model that spares the same share in the long run: x̄ = x(∞)."""
+        if self.infection_rate < self.removal_rate:
+            raise InputError(
+                f"infection_rate is {self.infection_rate:g}, under removal_rate, so the hybrid model would spare more "
+                "than its lucky share. Raise it, or give ModifiedSIR a lucky_share yourself."
+            )
         return self._with_lucky(self.final_susceptible)
 
     def _with_lucky(self, share: float) -> "ModifiedSIR":
