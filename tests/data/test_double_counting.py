@@ -81,6 +81,12 @@ def test_a_part_that_ends_counts_once(renamed):
     assert warned(series, "'Old' end before")
 
 
+def test_a_small_part_that_reports_late_keeps_its_deaths():
+    small = np.r_[np.full(len(DAYS) - 2, 2), np.nan, np.nan]
+    table = long("county", {"Large": (A + 5).cumsum(), "Small": small}, state="X")
+    assert read_deaths(table, region="X").total == (A + 5).sum() + 2
+
+
 def test_a_total_that_stops_early_says_what_was_left_out():
     early = np.arange(len(DAYS)) < 50
     table = long("age", {"All ages": np.where(early, 9 * (A + B), np.nan), "0-64": A + 1, "65+": B})

@@ -148,7 +148,9 @@ def _moved_deaths(carried: pd.DataFrame, gone: pd.DataFrame, reading: Reading) -
     """The totals of parts that end for good just as the others gain as much: they were renamed or shared out."""
     ending = gone & ~gone.shift(fill_value=False)
     left = carried.where(ending).sum(axis=1)
-    moved = left.where(carried.sum(axis=1).diff() >= left, 0)
+    gain = carried.sum(axis=1).diff()
+    usual = gain.shift().rolling(7, min_periods=1).max()  # a gain of the usual size is no sign of a move
+    moved = left.where((gain >= left) & (left > 2 * usual), 0)
     for amounts, fate in (
         (moved, "turn up in other parts at once, so they were counted only there"),
         (left - moved, "were kept; if they turn up in other parts later, they count twice"),
