@@ -53,6 +53,8 @@ def test_a_large_region_among_many_small_ones_is_no_total():
 
 def test_a_third_label_above_both_sexes_is_their_total():
     assert read_deaths(long("sex", {"Male": A, "Female": B, "Persons": A + B + C})).total == (A + B + C).sum()
+    with pytest.raises(AmbiguousInputError, match="may be the total"):
+        read_deaths(long("sex", {"mies": A, "nainen": B, "kaikki": A + B + C}))
 
 
 def test_causes_of_death_must_be_chosen():

@@ -188,8 +188,9 @@ def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: 
     coded, never_below = largest in _TOTAL_CODES, (own >= rest).mean() > 0.95
     if mismatch < (_TOTAL_TOLERANCE if coded else 0.01 if len(sums) > 5 else 0):
         return largest
+    suspect = coded or (words.SEX.within(name) and largest not in sexes)
     # One large county can come close to the sum of the rest by chance, but not stay above it.
-    if len(sums) > 2 and mismatch < (0.03 if not never_below else 0.5 if coded else _TOTAL_TOLERANCE):
+    if len(sums) > 2 and mismatch < (0.03 if not never_below else 0.5 if suspect else _TOTAL_TOLERANCE):
         raise _which(table, name, f"{largest!r} in {name!r} may be the total of the others ('*' adds them all).")
     return None
 

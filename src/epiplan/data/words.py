@@ -85,9 +85,10 @@ CODE = Vocabulary(
     "id *code* cod codigo codice codmun coduf fips uid iso* lat latitude long longitude lon pop population* "
     "populacao index unnamed pruid ags ibge"
 )
+_SEX = "sex* gender geschlecht sesso geslacht kon"
+SEX = Vocabulary(_SEX)
 STRATUM = Vocabulary(
-    "age* *age-group alter* edad* eta idade leeftijd* alder* sex* gender geschlecht sesso geslacht kon "
-    "race ethnic* place-of-death setting"
+    f"age* *age-group alter* edad* eta idade leeftijd* alder* {_SEX} race ethnic* place-of-death setting"
 )
 SEXES = Vocabulary("m f w male* female* men women homme* femme* hombre* mujer* mannlich weiblich")
 TOTAL = Vocabulary(
