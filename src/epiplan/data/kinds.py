@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.reading import Reading, counted, listing, unclear
+from epiplan.data.reading import Reading, counted, unclear
 from epiplan.errors import InputError
 
 DAY = pd.Timedelta(days=1)
@@ -128,40 +128,6 @@ def _check_stated_kind(reading: Reading, shape: str, gaps: np.ndarray, iso_weeks
     if shape == ("fluctuating" if reading.kind == "cumulative" else "running"):
         reading.warnings.append(f"The counts do not look {reading.kind}. Check --kind.")
     reading.notes.append(f"Took the counts as {reading.kind}, as told.")
-
-
-def add_strata(strata: pd.DataFrame, kind: str, reading: Reading) -> pd.Series:
-    """One count for each date. A part's running total stands until its next report."""
-    if kind != "cumulative":
-        return strata.sum(axis=1)
-    carried = strata.ffill()
-    gone = strata.bfill().isna() & carried.fillna(0).ne(0)
-    if stale := int((carried.fillna(0).ne(0) & strata.isna() & ~gone).any(axis=1).sum()):
-        reading.warnings.append(
-            f"On {counted(stale, 'date')} some of the parts added have no report. Their last totals were "
-            "carried forward, so some deaths are dated late."
-        )
-    return carried.sum(axis=1) - _moved_deaths(carried, gone, reading)
-
-
-def _moved_deaths(carried: pd.DataFrame, gone: pd.DataFrame, reading: Reading) -> pd.Series:
-    """The totals of parts that end for good just as the others gain as much: they were renamed or shared out."""
-    ending = gone & ~gone.shift(fill_value=False)
-    left = carried.where(ending).sum(axis=1)
-    gain = carried.sum(axis=1).diff()
-    usual = gain.shift().rolling(7, min_periods=1).max()  # a gain of the usual size is no sign of a move
-    moved = left.where((gain >= left) & (left > 2 * usual), 0)
-    for amounts, fate in (
-        (moved, "turn up in other parts at once, so they were counted only there"),
-        (left - moved, "were kept; if they turn up in other parts later, they count twice"),
-    ):
-        if amounts.any():
-            names = ending.columns[ending[amounts != 0].any()]
-            reading.warnings.append(
-                f"Reports for {listing(names, 3)} end before the file does. "
-                f"Their {counted(amounts.sum(), 'death')} {fate}."
-            )
-    return moved.cumsum()
 
 
 def reporting_intervals(

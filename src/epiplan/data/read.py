@@ -14,6 +14,7 @@ from epiplan.data.reading import Reading, Where, conditions, counted, listing
 from epiplan.data.series import DeathSeries
 from epiplan.data.sources import table_from_file, table_from_pandas
 from epiplan.data.strata import by_stratum
+from epiplan.data.totals import add_strata
 from epiplan.errors import InputError
 from epiplan.files import PathLike
 
@@ -85,7 +86,7 @@ def _read_table(table: pd.DataFrame, name: str, reading: Reading) -> DeathSeries
     measures = [value for values in reading.where.values() for value in values if words.DEATHS.within(value)]
     headings = measures or deaths_columns
     kind = kinds.find_kind(strata, headings, dates.iso_weeks, reading)
-    reported = kinds.add_strata(strata, kind, reading)
+    reported = add_strata(strata, kind, reading)
     intervals = kinds.reporting_intervals(reported, kind, date_column, dates.iso_weeks, reading)
     if reading.region not in (None, rows.ALL_REGIONS):
         name = str(reading.region)

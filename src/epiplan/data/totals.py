@@ -1,7 +1,9 @@
-"""Telling, by their numbers, which rows are sums of other rows."""
+"""Adding the parts of a series without counting a death twice."""
 
 import numpy as np
 import pandas as pd
+
+from epiplan.data.reading import Reading, counted, listing
 
 _LARGEST_TRIED = 6
 _FEWEST_CHANGES = 14
@@ -27,3 +29,37 @@ def hidden_total(strata: pd.DataFrame) -> str | None:
         if parts > 1 and np.abs(np.diff(rest)).sum() <= _UNEXPLAINED * changes.sum():
             return str(strata.columns[index])
     return None
+
+
+def add_strata(strata: pd.DataFrame, kind: str, reading: Reading) -> pd.Series:
+    """One count for each date. A part's running total stands until its next report."""
+    if kind != "cumulative":
+        return strata.sum(axis=1)
+    carried = strata.ffill()
+    gone = strata.bfill().isna() & carried.fillna(0).ne(0)
+    if stale := int((carried.fillna(0).ne(0) & strata.isna() & ~gone).any(axis=1).sum()):
+        reading.warnings.append(
+            f"On {counted(stale, 'date')} some of the parts added have no report. Their last totals were "
+            "carried forward, so some deaths are dated late."
+        )
+    return carried.sum(axis=1) - _moved_deaths(carried, gone, reading)
+
+
+def _moved_deaths(carried: pd.DataFrame, gone: pd.DataFrame, reading: Reading) -> pd.Series:
+    """The totals of parts that end for good just as the others gain as much: they were renamed or shared out."""
+    ending = gone & ~gone.shift(fill_value=False)
+    left = carried.where(ending).sum(axis=1)
+    gain = carried.sum(axis=1).diff()
+    usual = gain.shift().rolling(7, min_periods=1).max()  # a gain of the usual size is no sign of a move
+    moved = left.where((gain >= left) & (left > 2 * usual), 0)
+    for amounts, fate in (
+        (moved, "turn up in other parts at once, so they were counted only there"),
+        (left - moved, "were kept; if they turn up in other parts later, they count twice"),
+    ):
+        if amounts.any():
+            names = ending.columns[ending[amounts != 0].any()]
+            reading.warnings.append(
+                f"Reports for {listing(names, 3)} end before the file does. "
+                f"Their {counted(amounts.sum(), 'death')} {fate}."
+            )
+    return moved.cumsum()
