@@ -113,3 +113,10 @@ def test_a_file_that_opens_in_mid_epidemic_is_a_warning():
         growth = epiplan.estimate_growth(deaths, start="2020-07-10", until="2020-09-10", population=5_000_000)
         for result in (growth, epiplan.estimate_rt(deaths, population=5_000_000)):
             assert any("no earlier deaths" in warning for warning in result.warnings) == lacks
+
+
+def test_scattered_first_reports_are_no_mid_epidemic():
+    early = pd.Series(1, pd.date_range(end="2020-02-27", periods=30, freq="4D"))
+    deaths = pd.concat([early, epiplan.read_deaths(epiplan.example_deaths()).daily()])
+    estimate = epiplan.estimate_rt(deaths, population=5_000_000, kind="daily")
+    assert not any("no earlier deaths" in warning for warning in estimate.warnings)

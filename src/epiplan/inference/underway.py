@@ -32,7 +32,9 @@ def is_underway(window: Window) -> bool:
 
 def lacks_history(series: DeathSeries) -> bool:
     """Whether a file opens in mid-epidemic and tells of no earlier deaths."""
-    return not series.deaths_before and is_underway(window_over(series, series.intervals.head(28)))
+    opening = window_over(series, series.intervals.head(28))
+    has_level = len(opening.smoothed_days) > 0  # scattered first reports give no 7-day mean
+    return not series.deaths_before and has_level and is_underway(opening)
 
 
 class Underway(Epidemic):
