@@ -5,10 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings, strategies as st
+from hypothesis import given, settings, strategies as st
 
 from epiplan.data import read_deaths
-from epiplan.errors import AmbiguousInputError
+from epiplan.errors import AmbiguousInputError, InputError
 
 
 def series_of(counts, kind="daily", **options):
@@ -90,10 +90,13 @@ def test_last_days_are_dropped_from_facts_and_intervals():
         assert (series.total, series.last_date.day, series.daily().index[-1].day) == (6, 3, 3)
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=150, deadline=None, derandomize=True)
 @given(st.lists(st.integers(0, 30) | st.integers(0, 5000), min_size=2, max_size=40))
 def test_cleaning_keeps_the_total_in_whole_non_negative_counts(totals):
-    assume(not any(min(totals[day : day + 3]) > max(2 * totals[-1], 19) for day in range(len(totals) - 2)))  # refused
+    if any(min(totals[day : day + 3]) > max(2 * totals[-1], 19) for day in range(len(totals) - 2)):
+        with pytest.raises(InputError, match="running total falls"):
+            series_of(totals, "cumulative")
+        return
     series = series_of(totals, "cumulative")
     deaths = series.intervals["deaths"]
     assert deaths.min() >= 0

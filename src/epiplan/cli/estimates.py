@@ -8,7 +8,7 @@ from typer import Option
 
 import epiplan
 from epiplan.cli.death_files import DeathFile, ReadingFlags
-from epiplan.cli.options import OUTPUT, Seed, Set, scenario_from, scenarios_from
+from epiplan.cli.options import OUTPUT, Seed, Set, assignments, scenario_from, scenarios_from
 from epiplan.cli.output import Output
 from epiplan.errors import InputError
 
@@ -70,7 +70,7 @@ def fit(
         return epiplan.fit(file, base=next(iter(bases.values())), **options)
 
     result = output.deliver(work, scenarios=bases, files=[file], also_writes=fitted_file)
-    for key in (text.partition("=")[0].strip() for text in set_values or ()):
+    for key in assignments(set_values):
         if key in getattr(result, "fitted_keys", ()):
             tell(f"{key} was fitted, so --set had no effect on it. Set it when you plan.", "Warning")
     if fitted_file:

@@ -32,14 +32,14 @@ def by_stratum(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading) -> p
         if table[name].nunique() > 1:
             kept = _rows_to_add(table, counts, keys, place, reading)
             table, counts = table[kept], counts[kept]
-    counts = counts.assign(stratum=_groups(table, keys))
-    names = table[keys].groupby(counts["stratum"]).first()
-    counts = _without_repeats(table, counts, reading)
+    stratum = _groups(table, keys)
+    counts = _without_repeats(table, counts.assign(stratum=stratum), reading)
     if counts["stratum"].nunique() * counts["date"].nunique() > MAX_STRATUM_DAYS:
         raise _which(table, keys[0], "There are too many parts to add up.")
     strata = counts.pivot(index="date", columns="stratum", values="deaths").dropna(how="all")
     if dividing := [name for name in keys if table[name].nunique() > 1]:
-        strata.columns = [", ".join(filter(None, row)) for row in names.loc[strata.columns, dividing].to_numpy()]
+        names = table[dividing].groupby(stratum).first().loc[strata.columns]
+        strata.columns = [", ".join(filter(None, row)) for row in names.to_numpy()]
         _refuse_hidden_total(strata, table, dividing[0], reading)
     return strata
 
@@ -98,8 +98,7 @@ def _rows_to_add(
             reading.notes.append(f"Took the rows where {name!r} is {total!r} as totals, and left out their parts.")
             wider, is_total = _groups(table, keys[:place]), (column == total).to_numpy()
             kept = is_total | ~np.isin(wider, wider[is_total])
-            dates = counts["date"].where(counts["deaths"].fillna(0) != 0)
-            if lost := dates[~dates.between(*counts["date"][kept].agg(["min", "max"]))].nunique():
+            if lost := _dates_beyond(counts, kept):
                 reading.warnings.append(
                     f"The parts report deaths on {counted(lost, 'date')} before or after the rows for {total!r}, and "
                     f"those were left out. To use the parts instead, give --where '{name}=LABEL' for each."
@@ -111,6 +110,12 @@ def _rows_to_add(
         reading.warnings.append(f"Added {listing(totals)} in {name!r} to the rest, which may count deaths twice.")
     reading.notes.append(f"Added the rows for each {name!r}: {listing(known, 6)}.")
     return np.ones(len(table), bool)
+
+
+def _dates_beyond(counts: pd.DataFrame, kept: np.ndarray) -> int:
+    """How many dates with deaths lie before or after all the rows that are kept."""
+    dates = counts["date"][counts["deaths"].fillna(0) != 0]
+    return dates[~dates.between(*counts["date"][kept].agg(["min", "max"]))].nunique()
 
 
 def _under_blank_place(table: pd.DataFrame, keys: list[str], place: int) -> bool:

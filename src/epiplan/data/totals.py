@@ -36,8 +36,9 @@ def add_strata(strata: pd.DataFrame, kind: str, reading: Reading) -> pd.Series:
     if kind != "cumulative":
         return strata.sum(axis=1)
     carried = strata.ffill()
-    gone = strata.bfill().isna() & carried.fillna(0).ne(0)
-    if stale := int((carried.fillna(0).ne(0) & strata.isna() & ~gone).any(axis=1).sum()):
+    silent = carried.fillna(0).ne(0) & strata.isna()
+    gone = silent & strata.bfill().isna()
+    if stale := int((silent & ~gone).any(axis=1).sum()):
         reading.warnings.append(
             f"On {counted(stale, 'date')} some of the parts added have no report. Their last totals were "
             "carried forward, so some deaths are dated late."

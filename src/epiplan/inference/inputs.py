@@ -50,6 +50,6 @@ def named(bases: Bases) -> dict[str, ScenarioLike]:
 
 def files_behind(deaths: DeathsLike, base: ScenarioLike) -> tuple[PathLike, ...]:
     """The files that no output may replace."""
-    files = [] if isinstance(base, Scenario) else scenario_files(base)
+    files = scenario_files(base)
     paths = [*files, deaths] if isinstance(deaths, str | os.PathLike) else files
     return tuple(Path(path).expanduser().resolve() for path in paths)

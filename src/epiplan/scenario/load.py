@@ -37,8 +37,10 @@ def parse_scenario(text: str, label: str) -> Scenario:
     return _checked(_Reader().values_of(text, label, folder=None), label)
 
 
-def scenario_files(source: PathLike) -> list[Path]:
+def scenario_files(source: ScenarioLike) -> list[Path]:
     """Every file that the scenario is read from."""
+    if isinstance(source, Scenario):
+        return []
     reader = _Reader()
     reader.scenario(source)
     return reader.files

@@ -99,5 +99,5 @@ def scenario_text(scenario: Scenario, *, heading: str = "", comments: Mapping[st
 
 def save_scenario(scenario: ScenarioLike, path: PathLike) -> None:
     """Write a scenario as one commented TOML file that depends on no other."""
-    check_output(path, () if isinstance(scenario, Scenario) else scenario_files(scenario))
+    check_output(path, scenario_files(scenario))
     write_atomically(path, scenario_text(load_scenario(scenario)))
