@@ -10,6 +10,7 @@ import typer
 import epiplan
 from epiplan.cli import estimates, models, planning, scenarios, web
 from epiplan.cli.groups import with_flag_groups
+from epiplan.cli.wording import for_terminal
 from epiplan.errors import EpiplanError, InputError
 
 app = typer.Typer(
@@ -58,5 +59,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except EpiplanError as error:
         from epiplan.present.terminal import tell
 
-        tell(str(error), "Error")
+        tell(for_terminal(error), "Error")
         sys.exit(2 if isinstance(error, InputError) else 1)

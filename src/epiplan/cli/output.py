@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from epiplan.cli.options import Csv, Json, Plot, Report
+from epiplan.cli.wording import for_terminal
 from epiplan.errors import InputError
 from epiplan.files import PathLike, check_output, write_atomically
 
@@ -39,11 +40,11 @@ class Output:
             result: Any = work()
         page = document(result)
         if self.as_json:
-            print(json.dumps(result.to_dict(), allow_nan=False, indent=2))
+            print(json.dumps(for_terminal(result.to_dict()), allow_nan=False, indent=2))
         else:
             terminal.show(page)
         for warning in page.warnings:
-            terminal.tell(warning, "Warning")
+            terminal.tell(for_terminal(warning), "Warning")
         with terminal.progress_bar():
             contents = self._contents(result, page)
         for path, content in contents.items():
