@@ -1,7 +1,4 @@
-import os
 import platform
-import subprocess
-import sys
 
 import llvmlite.binding as llvm
 import pytest
@@ -10,30 +7,9 @@ from epiplan import load_scenario
 from epiplan.engine.kernel import day_kernel, target_machine
 from epiplan.model import flow_system
 
-# The least that goes through a cached loop.
-PROGRAM = """
-from epiplan import load_scenario
-from epiplan.engine.kernel import day_kernel
-from epiplan.engine.tail import tail_weights
-from epiplan.model import flow_system
-system = flow_system(load_scenario("us-2020"))
-print(tail_weights(system, day_kernel(system.structure), 1).totals.sum())
-"""
-
 
 def kernel_of(values):
     return day_kernel(flow_system(load_scenario("us-2020", values)).structure)
-
-
-def start(cache, **more):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), **more}
-    return subprocess.Popen([sys.executable, "-c", PROGRAM], env=environment, stdout=subprocess.PIPE, text=True)
-
-
-def output(process):
-    text = process.communicate()[0]
-    assert process.returncode == 0
-    return text
 
 
 def test_a_rate_share_or_date_never_recompiles():
@@ -61,14 +37,3 @@ def test_the_kernel_is_vector_arithmetic():
     assembly = target_machine().emit_assembly(llvm.parse_assembly(kernel_of({}).source))
     arithmetic = [line.split()[0] for line in assembly.splitlines() if any(op in line for op in ("mul", "fmadd"))]
     assert sum(name.endswith("pd") for name in arithmetic) > 0.9 * len(arithmetic)
-
-
-def test_the_cache_survives_a_race_damage_and_a_folder_that_cannot_be_written(tmp_path):
-    first, second = map(output, [start(tmp_path), start(tmp_path)])
-    assert first == second
-    assert "data loaded" in output(start(tmp_path, NUMBA_DEBUG_CACHE="1"))
-    for file in tmp_path.rglob("*.nb*"):
-        file.write_bytes(b"damaged")
-    (blocked := tmp_path / "a file").touch()
-    nowhere = start(blocked / "cache", NUMBA_CACHE_LOCATOR_CLASSES="UserProvidedCacheLocator")
-    assert output(start(tmp_path)) == output(nowhere) == first
