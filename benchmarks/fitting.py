@@ -13,10 +13,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import epiplan
-from epiplan.inference.course import course_of
-from epiplan.inference.descent import descend
-from epiplan.inference.epidemic import Epidemic, split
-from epiplan.inference.least_squares import smoothed_misfit
+from epiplan.engine.natural_history import natural_history
+from epiplan.inference.phases.epidemic import Epidemic, split
+from epiplan.inference.phases.least_squares import smoothed_misfit
+from epiplan.inference.phases.levenberg_marquardt import minimise
 from epiplan.inference.window import window_of
 
 NYC = {"population": 8_337_000, "base": "us-2020-sir7", "until": "2020-10-31"}
@@ -67,12 +67,12 @@ def timed(work):
 
 def side_by_side(series):
     """One optimiser, from the same starts, for the same number of iterations. Only the solver differs."""
-    course = course_of(epiplan.load_scenario(NYC["base"], {"population": NYC["population"]}))
+    disease = natural_history(epiplan.load_scenario(NYC["base"], {"population": NYC["population"]}))
     window = window_of(series, until=NYC["until"])
     starts = np.array([[-7, rate, 0.7, 1.1, 15, day, 0.3] for rate in (2.2, 2.7) for day in (30, 40, 50, 60)])
     seconds = {}
-    for name, epidemic in (("kernel", Epidemic(course, window)), ("solve_ivp", ScipyEpidemic(course, window))):
-        found, seconds[name] = timed(lambda on=epidemic: descend(on, smoothed_misfit(window), starts, 25))
+    for name, epidemic in (("kernel", Epidemic(disease, window)), ("solve_ivp", ScipyEpidemic(disease, window))):
+        found, seconds[name] = timed(lambda on=epidemic: minimise(on, smoothed_misfit(window), starts, 25))
         best = found.best(1)
         correlation = window.correlation(epidemic.deaths(best))[0]
         print(f"{name:>10}: {seconds[name]:7.3f} s, R = {split(best[0])[1].round(2)}, correlation {correlation:.4f}")

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 import epiplan
-from epiplan.inference.course import stages_of
 from epiplan.inference.example import expected_deaths, reported, with_phases
 from epiplan.theory import growth_rate
+from epiplan.theory.periods import stages_of
 
 PRESETS = ("us-2020-sir7", "us-2020")
 METHODS = ("least-squares", "bayes")

@@ -9,11 +9,11 @@ from .errors import (
     InputError as InputError,
     SolverError as SolverError,
 )
-from .inference.comparison import FitComparison as FitComparison, compare_fits as compare_fits
 from .inference.example import example_deaths as example_deaths
-from .inference.fitting import fit as fit
 from .inference.growth import Growth as Growth, estimate_growth as estimate_growth
-from .inference.result import Fit as Fit
+from .inference.phases.fitting import fit as fit
+from .inference.phases.model_comparison import FitComparison as FitComparison, compare_fits as compare_fits
+from .inference.phases.result import Fit as Fit
 from .inference.rt import RtEstimate as RtEstimate, estimate_rt as estimate_rt
 from .papers.replication import Replication as Replication, reproduce as reproduce
 from .planning.best import Plan as Plan, plan as plan

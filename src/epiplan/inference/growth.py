@@ -10,15 +10,16 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from epiplan.data import DeathSeries, read_deaths
+from epiplan.engine.natural_history import natural_history
 from epiplan.errors import InputError
-from epiplan.inference.cautions import about_history
-from epiplan.inference.course import course_of, stages_of
-from epiplan.inference.inputs import Bases, DeathsLike, base_for, named
+from epiplan.inference.attack_rate import about_history, attack_rate_before, too_many_deaths
+from epiplan.inference.inputs import Bases, DateLike, DeathsLike, base_for, named
+from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS, estimate_noise, expected_counts
-from epiplan.inference.result import plain
-from epiplan.inference.window import FEWEST_DEATHS, DateLike, Window, date_range, window_over
+from epiplan.inference.window import FEWEST_DEATHS, Window, date_range, window_over
 from epiplan.scenario import Scenario, load_scenario
 from epiplan.theory import Stages, reproduction_from_growth
+from epiplan.theory.periods import stages_of
 from epiplan.theory.stages import exit_rates
 
 BASES = ("us-2020", "us-2020-sir7", "us-2020-sir18")
@@ -160,11 +161,11 @@ def _regress(window: Window, rows: np.ndarray) -> tuple[float, float, np.ndarray
 
 
 def _share_before(scenario: Scenario, series: DeathSeries, date: pd.Timestamp) -> float:
-    course = course_of(scenario)
-    if (share := course.share_behind(series, date)) > 0.005 and course.immunity_wanes:
+    disease = natural_history(scenario)
+    if (share := attack_rate_before(disease, series, date)) > 0.005 and disease.immunity_wanes:
         raise InputError(f"Immunity wanes in '{scenario.name}', so give the share immune as --infected-share.")
     if share >= 1:
-        raise InputError(course.too_many_deaths(share))
+        raise InputError(too_many_deaths(disease, share))
     return share
 
 

@@ -1,5 +1,6 @@
 """The arguments that the estimates share, checked once."""
 
+import datetime as dt
 import numbers
 import os
 from collections.abc import Mapping, Sequence
@@ -14,6 +15,7 @@ from epiplan.files import PathLike
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.load import scenario_files
 
+DateLike: TypeAlias = dt.date | str
 DeathsLike: TypeAlias = PathLike | pd.DataFrame | pd.Series | DeathSeries
 Bases = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
 

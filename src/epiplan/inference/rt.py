@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import DeathSeries, read_deaths
+from epiplan.engine.natural_history import NaturalHistory, natural_history
 from epiplan.errors import InputError
-from epiplan.inference.cautions import LAST_REPORTS, about_fatality, about_history
-from epiplan.inference.course import Course, course_of, stages_of
-from epiplan.inference.inputs import DeathsLike, base_for, whole
+from epiplan.inference.attack_rate import about_fatality, about_history, attack_rate_before, too_many_deaths
+from epiplan.inference.inputs import DateLike, DeathsLike, base_for, whole
 from epiplan.inference.inversion import by_fvj, by_renewal, generation_weights, too_steep_for_fvj
+from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS
-from epiplan.inference.result import plain
 from epiplan.inference.smoothing import smooth
-from epiplan.inference.window import DateLike, Window, window_of
+from epiplan.inference.window import LAST_REPORTS, Window, window_of
 from epiplan.scenario import Scenario, ScenarioLike
+from epiplan.theory.periods import stages_of
 
 FEW_DEATHS, TOO_RECENT = "few deaths", "too recent"
 _DRAWS = 1000
@@ -89,45 +90,45 @@ def estimate_rt(
     """
     rng, series = np.random.default_rng(whole("seed", seed, 0, 2**63)), read_deaths(deaths, **reading)
     scenario, window = base_for(base, population, series), window_of(series, start, until)
-    stages, course = stages_of(scenario), course_of(scenario)
-    share = _check(course, window)
+    stages, disease = stages_of(scenario), natural_history(scenario)
+    share = _check(disease, window)
     trend = smooth(window, np.ones(1), np.ones(window.days), 3, 1, rng).deaths
-    inflation = trend / course.without_overflow(trend)
+    inflation = trend / disease.without_overflow(trend)
 
     # Column 0 of every curve is the estimate, and the rest are draws.
-    fatal = smooth(window, course.delay, inflation, 2, _DRAWS, rng)
+    fatal = smooth(window, disease.delay, inflation, 2, _DRAWS, rng)
     dates = pd.date_range(end=window.dates[-1], periods=len(fatal.curves), name="date")
-    infections = course.share_infected(fatal.curves)
+    infections = disease.share_infected(fatal.curves)
     effective = by_renewal(infections, generation_weights(stages))
-    susceptible = _susceptible(course, window, infections[:, 0], fatal.lead_days)
+    susceptible = _susceptible(disease, window, infections[:, 0], fatal.lead_days)
     renewal = effective / susceptible[:, None]
 
     dying = smooth(window, np.ones(1), inflation, 3, _DRAWS, rng)
     infectious_days = stages.equivalent_sir().infectious_days
-    periods = infectious_days, max(course.delay_days - infectious_days, 1.0)
-    inverted, new = by_fvj(dying.curves / population, course.fatality_rate, *periods)
+    periods = infectious_days, max(disease.delay_days - infectious_days, 1.0)
+    inverted, new = by_fvj(dying.curves / population, disease.fatality_rate, *periods)
     left = susceptible[fatal.lead_days] - np.cumsum(new[:, 0]) + new[:, 0]
     fvj = inverted / np.where(left > 0.01, left, np.nan)[:, None]
     fvj[too_steep_for_fvj(dying.curves[:, 0], periods[1])] = np.nan
 
     table = pd.concat([_bands("renewal", renewal, dates), _bands("effective", effective, dates)], axis=1)
     table = table.join(_bands("fvj", fvj, window.dates[: len(fvj)]))
-    table["infected_share"], table["flag"] = 1 - susceptible, _flags(course, window, fatal.lead_days)
+    table["infected_share"], table["flag"] = 1 - susceptible, _flags(disease, window, fatal.lead_days)
     # In a window that opens on many deaths, most of those from earlier infections lie outside it.
-    days_before = course.delay_quantile(0.1) if 7 * window.smoothed[0] >= _DEATHS_A_WEEK else round(course.delay_days)
+    days_before = disease.delay_quantile(0.1) if 7 * window.smoothed[0] >= _DEATHS_A_WEEK else round(disease.delay_days)
     shown = slice(max(fatal.lead_days - days_before, 0), None)
     overflow = 1 - (trend / inflation).sum() / trend.sum()
     return RtEstimate(
         _decline(table[shown], renewal[shown]),
-        tuple(_notes(course, stages.generation_mean_days, *periods)),
-        (*_warnings(course, table[shown], share, overflow), *about_history(series)),
+        tuple(_notes(disease, stages.generation_mean_days, *periods)),
+        (*_warnings(disease, table[shown], share, overflow), *about_history(series)),
         scenario,
         series,
         table[shown].reset_index(),
     )
 
 
-def _check(course: Course, window: Window) -> float:
+def _check(disease: NaturalHistory, window: Window) -> float:
     """Refuse what cannot be estimated. Returns the share infected that the deaths imply."""
     if len(window.smoothed_days) < _FEWEST_DAYS or len(window.counts) < _FEWEST_REPORTS:
         raise InputError(
@@ -135,18 +136,18 @@ def _check(course: Course, window: Window) -> float:
             f"has {len(window.counts)} over {len(window.smoothed_days)}. Widen it, or estimate a growth "
             "rate."
         )
-    if course.immunity_wanes:
+    if disease.immunity_wanes:
         raise InputError("R over time takes immunity to last. Use a base without immunity_days, or use fit.")
-    if (share := course.share_behind(window.series, window.dates[-1] + pd.Timedelta(days=1))) >= 1:
-        raise InputError(course.too_many_deaths(share))
+    if (share := attack_rate_before(disease, window.series, window.dates[-1] + pd.Timedelta(days=1))) >= 1:
+        raise InputError(too_many_deaths(disease, share))
     return share
 
 
-def _susceptible(course: Course, window: Window, infections: np.ndarray, lead_days: int) -> np.ndarray:
+def _susceptible(disease: NaturalHistory, window: Window, infections: np.ndarray, lead_days: int) -> np.ndarray:
     """In the middle of each day. Before the window, the deaths reported overrule the curve's guess."""
     infected = np.cumsum(infections) - infections / 2
-    dead_before = np.convolve(infections[:lead_days], course.delay)[:lead_days].sum()
-    susceptible = 1 - (infected - dead_before + course.share_behind(window.series, window.dates[0]))
+    dead_before = np.convolve(infections[:lead_days], disease.delay)[:lead_days].sum()
+    susceptible = 1 - (infected - dead_before + attack_rate_before(disease, window.series, window.dates[0]))
     return np.where(susceptible > 0.01, np.minimum(susceptible, 1), np.nan)
 
 
@@ -157,14 +158,14 @@ def _bands(name: str, curves: np.ndarray, dates: pd.DatetimeIndex) -> pd.DataFra
     return pd.DataFrame(columns, dates)
 
 
-def _flags(course: Course, window: Window, lead_days: int) -> np.ndarray:
+def _flags(disease: NaturalHistory, window: Window, lead_days: int) -> np.ndarray:
     """Whether the deaths reported speak to each day's infections."""
     days = np.arange(-lead_days, window.days)
-    typical_delay = course.delay_quantile(0.5)
+    typical_delay = disease.delay_quantile(0.5)
     daily = np.zeros(window.days)
     daily[window.smoothed_days] = window.smoothed
     # In a growing epidemic the first deaths come from the latest infections, so few must come soon after too.
-    soonest_delay = course.delay_quantile(0.1)
+    soonest_delay = disease.delay_quantile(0.1)
     weekly = [7 * np.interp(days + lag, range(window.days), daily, left=0) for lag in (soonest_delay, typical_delay)]
     flags = np.where(np.minimum(*weekly) < _DEATHS_A_WEEK, FEW_DEATHS, "")
     return np.where(days >= window.days - typical_delay, TOO_RECENT, flags)
@@ -187,10 +188,12 @@ def _decline(table: pd.DataFrame, curves: np.ndarray) -> Decline | None:
     return decline if decline.low > 0 else None
 
 
-def _notes(course: Course, generation_days: float, infectious_days: float, resolving_days: float) -> Iterator[str]:
+def _notes(
+    disease: NaturalHistory, generation_days: float, infectious_days: float, resolving_days: float
+) -> Iterator[str]:
     yield (
         f"The renewal equation uses the base's generation interval, {generation_days:.1f} days on average, "
-        f"and its delay to death, {course.delay_days:.1f} days. {course.fatality_rate:.2%} of the infected "
+        f"and its delay to death, {disease.delay_days:.1f} days. {disease.fatality_rate:.2%} of the infected "
         "die while hospitals cope. The intervals take these as known."
     )
     yield (
@@ -205,7 +208,7 @@ def _notes(course: Course, generation_days: float, infectious_days: float, resol
     yield LAST_REPORTS
 
 
-def _warnings(course: Course, table: pd.DataFrame, share: float, overflow: float) -> Iterator[str]:
+def _warnings(disease: NaturalHistory, table: pd.DataFrame, share: float, overflow: float) -> Iterator[str]:
     if (table["flag"] != "").all():
         yield "Every day is flagged: there are too few deaths to follow R over time."
-    yield from about_fatality(course, share, overflow)
+    yield from about_fatality(disease, share, overflow)

@@ -9,12 +9,12 @@ from scipy import sparse
 
 from epiplan.data import DeathSeries
 from epiplan.errors import InputError
+from epiplan.inference.inputs import DateLike
 from epiplan.scenario.dates import as_date
-
-DateLike = dt.date | str
 
 MAX_DAYS = 4000
 FEWEST_DEATHS = 20
+LAST_REPORTS = "The last reports are taken to be complete. If they are not, R ends too low: give --drop-last."
 _ZERO_DAYS_KEPT = 14  # before the first death; earlier zeros tell nothing more
 
 
@@ -100,3 +100,18 @@ def window_over(series: DeathSeries, reports: pd.DataFrame) -> Window:
     smoothing = sparse.csr_array(week @ summing.T.multiply(1 / lengths))[days].multiply(1 / known[days, None])
     counts = reports["deaths"].to_numpy(float)
     return Window(series, dates, counts, lengths, lasts, summing, sparse.csr_array(smoothing), days)
+
+
+def opens_mid_epidemic(window: Window) -> bool:
+    """False if the window opens on a handful of deaths, or on their first clear growth."""
+    level = np.interp(range(window.days), window.smoothed_days, window.smoothed)
+    span = min(14, window.days // 2)
+    first, second = level[:span].sum(), level[span : 2 * span].sum()
+    return bool(window.deaths_before > max(first, FEWEST_DEATHS) or first > max(second / 1.5, FEWEST_DEATHS))
+
+
+def lacks_history(series: DeathSeries) -> bool:
+    """Whether a file opens in mid-epidemic and tells of no earlier deaths."""
+    opening = window_over(series, series.intervals.head(28))
+    has_level = len(opening.smoothed_days) > 0  # scattered first reports give no 7-day mean
+    return not series.deaths_before and has_level and opens_mid_epidemic(opening)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan import theory
+from epiplan.engine.natural_history import unmanaged
 from epiplan.errors import InputError
-from epiplan.inference.course import stages_of, unmanaged
 from epiplan.model import flow_system
 from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.fatality import fatality
@@ -17,6 +17,7 @@ from epiplan.planning.milestones import too_fast
 from epiplan.planning.unchecked import unchecked_epidemic
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.fields import MAX_HORIZON_DAYS
+from epiplan.theory.periods import stages_of
 
 if TYPE_CHECKING:
     import pandas as pd

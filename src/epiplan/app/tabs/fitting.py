@@ -12,7 +12,7 @@ from epiplan.app.questions import FLAG_LABELS, Question, flags
 from epiplan.app.sidebar import Entry, Sidebar
 from epiplan.app.tabs import deaths
 from epiplan.errors import InputError
-from epiplan.inference.fitting import MAX_PHASES, fit
+from epiplan.inference.phases.fitting import MAX_PHASES, fit
 from epiplan.scenario import Scenario
 
 _METHODS = {"least-squares": "Least squares (quick)", "bayes": "Bayesian (slower)"}

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiplan.inference.curves import FORECAST_DAYS
-from epiplan.inference.handover import RULE
-from epiplan.inference.result import Fit
+from epiplan.inference.phases.calibration import RULE
+from epiplan.inference.phases.curves import FORECAST_DAYS
+from epiplan.inference.phases.result import Fit
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, GRID, INK, MUTED, count, date_axis, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, logarithmic, what_was_read

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from epiplan.inference.comparison import FitComparison
+from epiplan.inference.phases.model_comparison import FitComparison
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import colour, count, label, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, what_was_read

@@ -1,7 +1,6 @@
 """A fitted epidemic."""
 
 import datetime as dt
-import json
 import textwrap
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -10,14 +9,10 @@ import pandas as pd
 
 from epiplan.data import DeathSeries
 from epiplan.files import PathLike, check_output, write_atomically
-from epiplan.inference.handover import RULE
+from epiplan.inference.json_values import plain
+from epiplan.inference.phases.calibration import RULE
 from epiplan.scenario import Scenario
 from epiplan.scenario.write import assumptions, scenario_text
-
-
-def plain(values: dict[str, Any]) -> dict[str, Any]:
-    """The same values as JSON holds them: lists for tuples, and text for dates."""
-    return json.loads(json.dumps(values, default=dt.date.isoformat, allow_nan=False))
 
 
 @dataclass(frozen=True)

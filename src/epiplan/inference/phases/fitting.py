@@ -7,20 +7,22 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import read_deaths
+from epiplan.engine.natural_history import natural_history
 from epiplan.engine.paths import reproduction_numbers
 from epiplan.errors import InputError, suggest
-from epiplan.inference import cautions
-from epiplan.inference.course import course_of
-from epiplan.inference.curves import FORECAST_DAYS, curve_table
-from epiplan.inference.epidemic import SHORTEST_PHASE_DAYS, Epidemic, split
-from epiplan.inference.handover import carried_forward, fitted_scenario, with_warnings
-from epiplan.inference.inputs import DeathsLike, base_for, files_behind, whole
-from epiplan.inference.least_squares import DRAWS, Estimate, bootstrap, smoothed_misfit
+from epiplan.inference.attack_rate import attack_rate_before, too_many_deaths
+from epiplan.inference.carry_forward import carried_forward, with_warnings
+from epiplan.inference.inputs import DateLike, DeathsLike, base_for, files_behind, whole
 from epiplan.inference.noise import TAILS
-from epiplan.inference.result import Fit, Phase
-from epiplan.inference.search import best_fit, rough_fits
-from epiplan.inference.underway import Underway, is_underway
-from epiplan.inference.window import DateLike, Window, window_of
+from epiplan.inference.phases import diagnostics
+from epiplan.inference.phases.calibration import fitted_scenario
+from epiplan.inference.phases.curves import FORECAST_DAYS, curve_table
+from epiplan.inference.phases.epidemic import SHORTEST_PHASE_DAYS, Epidemic, split
+from epiplan.inference.phases.least_squares import DRAWS, Estimate, bootstrap, smoothed_misfit
+from epiplan.inference.phases.multistart import best_fit, rough_fits
+from epiplan.inference.phases.ongoing import OngoingEpidemic
+from epiplan.inference.phases.result import Fit, Phase
+from epiplan.inference.window import Window, opens_mid_epidemic, window_of
 from epiplan.scenario import Scenario, ScenarioLike
 
 METHODS = ("least-squares", "bayes")
@@ -60,7 +62,7 @@ def fit(
     starts = rough_fits(epidemic, phases)
     best = best_fit(epidemic, smoothed_misfit(window), starts)
     if method == "bayes":
-        from epiplan.inference.bayes import posterior_estimate
+        from epiplan.inference.phases.bayes import posterior_estimate
 
         estimate = posterior_estimate(epidemic, starts, rng)
     else:
@@ -71,10 +73,10 @@ def fit(
     found = tuple(_phases(epidemic, estimate))
     lasting = (
         *estimate.warnings,
-        *cautions.about_curve(epidemic, estimate, method),
-        *cautions.about_phases(epidemic, estimate, found),
-        *cautions.about_methods(estimate, found, best),
-        *cautions.about_untold(fitted, keys),
+        *diagnostics.about_curve(epidemic, estimate, method),
+        *diagnostics.about_phases(epidemic, estimate, found),
+        *diagnostics.about_methods(estimate, found, best),
+        *diagnostics.about_untold(fitted, keys),
     )
     return Fit(
         method=method,
@@ -84,8 +86,8 @@ def fit(
         seeding_date=epidemic.seeding_date(estimate.parameters),
         phases=found,
         fitted_keys=keys,
-        notes=tuple(cautions.notes(scenario, epidemic, estimate)),
-        warnings=(*lasting, *cautions.about_scenario(fitted, keys)),
+        notes=tuple(diagnostics.notes(scenario, epidemic, estimate)),
+        warnings=(*lasting, *diagnostics.about_scenario(fitted, keys)),
         scenario=with_warnings(fitted, lasting),
         series=series,
         _curve=curve_table(epidemic, estimate, rng),
@@ -103,11 +105,11 @@ def _epidemic(base: Scenario, window: Window, phases: int) -> Epidemic:
             f"{len(window.counts)} over {len(window.smoothed_days)}. Widen it, or fit fewer phases."
         )
     Scenario.from_dict(carried_forward(base, window.dates[-1].date()))
-    course = course_of(base)
-    share = course.share_behind(window.series, window.dates[-1] + pd.Timedelta(days=1))
-    if share >= 1 and not course.immunity_wanes:
-        raise InputError(course.too_many_deaths(share))
-    return (Underway if is_underway(window) else Epidemic)(course, window)
+    disease = natural_history(base)
+    share = attack_rate_before(disease, window.series, window.dates[-1] + pd.Timedelta(days=1))
+    if share >= 1 and not disease.immunity_wanes:
+        raise InputError(too_many_deaths(disease, share))
+    return (OngoingEpidemic if opens_mid_epidemic(window) else Epidemic)(disease, window)
 
 
 def _phases(epidemic: Epidemic, estimate: Estimate) -> Iterator[Phase]:
@@ -133,8 +135,8 @@ def _figures(epidemic: Epidemic, estimate: Estimate) -> dict[str, Any]:
     return {
         "correlation": float(window.correlation(daily[:, :1])[0]),
         "rms_error": float(np.sqrt(np.mean((misfit.view(daily[: window.days, 0]) - misfit.target) ** 2))),
-        "misses_end": cautions.missed_end(window, daily[: window.days, 0]) is not None,
-        "infection_fatality_rate": epidemic.course.fatality_rate,
+        "misses_end": diagnostics.missed_end(window, daily[: window.days, 0]) is not None,
+        "infection_fatality_rate": epidemic.disease.fatality_rate,
         "infected_share": float(1 - state[list(system.susceptible)].sum()),
         "effective_reproduction": float(reproduction_numbers(system, state.T, system.values)[1][0]),
         "forecast_deaths": (float(ahead[0]), *np.quantile(ahead[1:], TAILS).tolist()),

@@ -7,10 +7,9 @@ import pandas as pd
 
 from epiplan.data import read_deaths
 from epiplan.errors import InputError
-from epiplan.inference.fitting import fit
-from epiplan.inference.inputs import Bases, DeathsLike, files_behind, named
-from epiplan.inference.result import Fit
-from epiplan.inference.window import DateLike
+from epiplan.inference.inputs import Bases, DateLike, DeathsLike, files_behind, named
+from epiplan.inference.phases.fitting import fit
+from epiplan.inference.phases.result import Fit
 from epiplan.progress import track
 
 _NEAR_CORRELATION = 0.001

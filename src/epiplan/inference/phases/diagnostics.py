@@ -4,54 +4,26 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from epiplan.data import DeathSeries
-from epiplan.inference.course import Course
-from epiplan.inference.epidemic import LOWEST_R, SHORTEST_PHASE_DAYS, Epidemic, split
-from epiplan.inference.least_squares import Estimate
-from epiplan.inference.result import Phase
-from epiplan.inference.underway import lacks_history
-from epiplan.inference.window import Window
+from epiplan.inference.attack_rate import about_fatality, about_history
+from epiplan.inference.phases.epidemic import LOWEST_R, SHORTEST_PHASE_DAYS, Epidemic, split
+from epiplan.inference.phases.least_squares import Estimate
+from epiplan.inference.phases.result import Phase
+from epiplan.inference.window import LAST_REPORTS, Window
 from epiplan.scenario import Scenario
 
 _POOR_CORRELATION = 0.95
 _LOOSE = 0.25  # an interval for R wider than this share of it, or of 1
-_MOST_INFECTED = 0.7
-_MUCH_OVERFLOW = 0.05
-LAST_REPORTS = "The last reports are taken to be complete. If they are not, R ends too low: give --drop-last."
-
-
-def about_fatality(course: Course, infected_share: float, overflow_share: float) -> Iterator[str]:
-    if infected_share > _MOST_INFECTED:
-        yield (
-            f"The assumed fatality rate of {course.fatality_rate:.2%} can barely produce the deaths seen: "
-            f"{infected_share:.0%} of people must have been infected, so R depends heavily on it. Check the "
-            "population and the shares under [clinical]."
-        )
-    if overflow_share > _MUCH_OVERFLOW:
-        yield (
-            f"In this model {overflow_share:.0%} of the deaths come from hospitals overflowing, which lifts "
-            f"the fatality rate above the assumed {course.fatality_rate:.2%}. R and the share infected then "
-            "rest on the base's capacity: give this place's own, as with --set clinical.icu_beds=N."
-        )
-
-
-def about_history(series: DeathSeries) -> Iterator[str]:
-    if lacks_history(series):
-        yield (
-            "The series opens in mid-epidemic and tells of no earlier deaths, so few people are taken to be immune by "
-            "then. If more were, R is higher. Give a file that starts earlier, or a running total."
-        )
 
 
 def about_curve(epidemic: Epidemic, estimate: Estimate, method: str) -> Iterator[str]:
-    window, system, course = epidemic.window, epidemic.system, epidemic.course
+    window, system, disease = epidemic.window, epidemic.system, epidemic.disease
     daily, state = epidemic.run(estimate.parameters[None], window.days)
     if (correlation := window.correlation(daily)[0]) < _POOR_CORRELATION:
         yield (
             f"The fit is poor: its correlation is {correlation:.3f}. Try more phases, a shorter window or another base."
         )
-    overflow = 1 - course.without_overflow(daily).sum() / daily.sum()
-    yield from about_fatality(course, 1 - state[list(system.susceptible)].sum(), overflow)
+    overflow = 1 - disease.without_overflow(daily).sum() / daily.sum()
+    yield from about_fatality(disease, 1 - state[list(system.susceptible)].sum(), overflow)
     yield from about_history(window.series)
     if missed := missed_end(window, daily[:, 0]):
         mend = "Try more phases, or a later --from."
@@ -98,7 +70,7 @@ def about_phases(epidemic: Epidemic, estimate: Estimate, phases: Sequence[Phase]
             )
     if (np.diff(switches) < SHORTEST_PHASE_DAYS + 0.01).any():
         yield f"A phase lasts only {SHORTEST_PHASE_DAYS} days, the least allowed. Try fewer phases."
-    if len(switches) and epidemic.window.days - switches[-1] < epidemic.course.delay_days:
+    if len(switches) and epidemic.window.days - switches[-1] < epidemic.disease.delay_days:
         yield (
             "The last phase is shorter than the delay from infection to death, so few deaths speak to its R. "
             "If the last reports are incomplete, leave them out with --drop-last."
@@ -127,11 +99,11 @@ def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[s
 
 
 def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
-    course, last_date = epidemic.course, epidemic.window.dates[-1].date()
+    disease, last_date = epidemic.disease, epidemic.window.dates[-1].date()
     yield (
-        f"The base assumes that {course.fatality_rate:.2%} of the infected die while hospitals cope, "
-        f"{course.delay_days:.0f} days after infection on average. The intervals take both as known. The "
-        f"last {course.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is "
+        f"The base assumes that {disease.fatality_rate:.2%} of the infected die while hospitals cope, "
+        f"{disease.delay_days:.0f} days after infection on average. The intervals take both as known. The "
+        f"last {disease.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is "
         "assumed to go on."
     )
     yield LAST_REPORTS

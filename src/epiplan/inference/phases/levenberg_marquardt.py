@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiplan.inference.epidemic import Epidemic
+from epiplan.inference.phases.epidemic import Epidemic
 from epiplan.progress import track
 
 _NUDGE = 1e-6
@@ -39,19 +39,19 @@ def linearise(epidemic: Epidemic, misfit: Misfit, parameters: np.ndarray) -> tup
     return seen[:, 0], np.subtract(seen[:, 1:], seen[:, :1], order="C") / _NUDGE
 
 
-def descend(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
+def minimise(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
     """The minimum below each start, within the epidemic's bounds."""
     targets = np.broadcast_to(misfit.target, (len(starts), misfit.target.shape[-1]))
     size = max(_BATCH_NUMBERS // (starts.shape[1] * epidemic.window.days), 1)
     batches = [slice(first, first + size) for first in range(0, len(starts), size)]
     found = [
-        _descend(epidemic, misfit._replace(target=targets[batch]), starts[batch], iterations)
+        _minimise(epidemic, misfit._replace(target=targets[batch]), starts[batch], iterations)
         for batch in track(batches, "Fitting", len(batches))
     ]
     return Minima(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _descend(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
+def _minimise(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
     count, size = starts.shape
     lower, upper = epidemic.bounds(size // 2)
     parameters, squares = epidemic.nearest_valid(starts), np.full(count, np.inf)

@@ -7,8 +7,8 @@ of the grid again.
 
 import numpy as np
 
-from epiplan.inference.descent import Minima, Misfit, descend
-from epiplan.inference.epidemic import Epidemic, split
+from epiplan.inference.phases.epidemic import Epidemic, split
+from epiplan.inference.phases.levenberg_marquardt import Minima, Misfit, minimise
 from epiplan.progress import track
 
 _KEPT = 3  # fits carried from one number of phases to the next
@@ -18,12 +18,12 @@ _MOST_ROUNDS = 4
 
 def rough_fits(epidemic: Epidemic, phases: int) -> np.ndarray:
     """Several good starts."""
-    window, course = epidemic.window, epidemic.course
+    window, disease = epidemic.window, epidemic.disease
     floor = 1 + window.smoothed.max() / 100
     misfit = Misfit(
         lambda daily: np.log(window.smoothing @ (window.summing @ daily) + floor), np.log(window.smoothed + floor)
     )
-    level = np.log(course.share_infected(window.smoothed.mean()))
+    level = np.log(disease.share_infected(window.smoothed.mean()))
     starts = np.array([(level + shift, rate, 0.3) for shift in (-4, -1, 2) for rate in (0.7, 1.1, 1.6, 2.5, 4)])
     fits = _settle(epidemic, misfit, starts)
     for _ in track(range(phases - 1), "Finding the phases", phases):
@@ -32,18 +32,18 @@ def rough_fits(epidemic: Epidemic, phases: int) -> np.ndarray:
 
 
 def best_fit(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray) -> np.ndarray:
-    return _relocate(epidemic, misfit, descend(epidemic, misfit, starts, _THOROUGH)).best(1)[0]
+    return _relocate(epidemic, misfit, minimise(epidemic, misfit, starts, _THOROUGH)).best(1)[0]
 
 
 def _settle(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray) -> Minima:
-    return descend(epidemic, misfit, descend(epidemic, misfit, starts, _GLANCE).best(4 * _KEPT), _THOROUGH)
+    return minimise(epidemic, misfit, minimise(epidemic, misfit, starts, _GLANCE).best(4 * _KEPT), _THOROUGH)
 
 
 def _relocate(epidemic: Epidemic, misfit: Misfit, fits: Minima) -> Minima:
     rounds = _MOST_ROUNDS if fits.parameters.shape[1] > 3 else 0
     for _ in track(range(rounds), "Moving the switches", rounds):
         lowest = fits.squares.min()
-        fewer = descend(epidemic, misfit, _merges(fits.best(1)[0]), 2 * _GLANCE).best(_KEPT)
+        fewer = minimise(epidemic, misfit, _merges(fits.best(1)[0]), 2 * _GLANCE).best(_KEPT)
         moved = _settle(epidemic, misfit, _cuts(epidemic, fewer))
         fits = Minima(*map(np.concatenate, zip(fits, moved, strict=True)))
         if fits.squares.min() > 0.999 * lowest:
@@ -57,7 +57,7 @@ def _cuts(epidemic: Epidemic, fits: np.ndarray) -> np.ndarray:
     even = np.linspace(*epidemic.switch_range, 12 + 2 * phases)[1:-1]
     # A short wave in a long series needs cuts of its own.
     shares = np.linspace(0.02, 0.9, 6) * window.counts.sum()
-    busy = window.last_days[np.searchsorted(np.cumsum(window.counts), shares)] - epidemic.course.delay_days
+    busy = window.last_days[np.searchsorted(np.cumsum(window.counts), shares)] - epidemic.disease.delay_days
     starts = []
     for fit in fits:
         switches = split(fit)[2]

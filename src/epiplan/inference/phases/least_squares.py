@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiplan.inference.descent import Misfit, descend
-from epiplan.inference.epidemic import Epidemic
 from epiplan.inference.noise import Noise, estimate_noise, expected_counts
+from epiplan.inference.phases.epidemic import Epidemic
+from epiplan.inference.phases.levenberg_marquardt import Misfit, minimise
 from epiplan.inference.window import Window
 
 DRAWS = 200
@@ -33,4 +33,4 @@ def bootstrap(epidemic: Epidemic, best: np.ndarray, rng: np.random.Generator) ->
     scatter = np.sqrt(noise.dependence * noise.variance(expected_counts(window, daily, noise.weekday)))
     counts = window.summing @ daily + scatter * rng.standard_normal((DRAWS, len(scatter)))
     misfit = smoothed_misfit(window)._replace(target=(window.smoothing @ counts.T).T)
-    return Estimate(best, descend(epidemic, misfit, np.tile(best, (DRAWS, 1)), 40).parameters, noise, {})
+    return Estimate(best, minimise(epidemic, misfit, np.tile(best, (DRAWS, 1)), 40).parameters, noise, {})

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from epiplan.inference.descent import Misfit, descend, linearise
-from epiplan.inference.epidemic import Epidemic, split
-from epiplan.inference.least_squares import Estimate
 from epiplan.inference.noise import Noise, estimate_noise, expected_counts, log_density
-from epiplan.inference.sampler import sample
-from epiplan.inference.search import best_fit
+from epiplan.inference.phases.epidemic import Epidemic, split
+from epiplan.inference.phases.least_squares import Estimate
+from epiplan.inference.phases.levenberg_marquardt import Misfit, linearise, minimise
+from epiplan.inference.phases.multistart import best_fit
+from epiplan.inference.phases.sampler import sample
 from epiplan.inference.window import Window
 
 _LEAST_SPREAD = 1e-3
@@ -87,7 +87,7 @@ def _mode(epidemic: Epidemic, starts: np.ndarray) -> tuple[np.ndarray, Noise]:
         daily = epidemic.deaths(parameters[None])[:, 0]
         return estimate_noise(epidemic.window, daily, len(parameters), with_excess=False)
 
-    mode = descend(epidemic, _deviance(epidemic.window, noise_about(starts[0])), starts, 50).best(1)[0]
+    mode = minimise(epidemic, _deviance(epidemic.window, noise_about(starts[0])), starts, 50).best(1)[0]
     mode = best_fit(epidemic, _deviance(epidemic.window, noise_about(mode)), np.vstack([mode, starts]))
     return mode, noise_about(mode)
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from epiplan.inference.epidemic import Epidemic
-from epiplan.inference.least_squares import Estimate
 from epiplan.inference.noise import TAILS
+from epiplan.inference.phases.epidemic import Epidemic
+from epiplan.inference.phases.least_squares import Estimate
 
 FORECAST_DAYS = 28
 _DRAWS = 1000

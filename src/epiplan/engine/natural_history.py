@@ -4,15 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from epiplan.data import DeathSeries
 from epiplan.engine.kernel import day_kernel, new_state
 from epiplan.engine.paths import fine_steps
 from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
 from epiplan.scenario import Scenario
-from epiplan.theory import Stages
 
 _COHORT = 1e-15  # so small a share that it strains no hospital
 _LONGEST_DAYS = 1500
@@ -30,18 +27,8 @@ def unmanaged(scenario: Scenario, reproduction: float = 1.0) -> FlowSystem:
     return flow_system(Scenario.from_dict(values | {"horizon_days": 1, "vaccine": {"day": 1}}))
 
 
-def stages_of(scenario: Scenario) -> Stages:
-    if scenario.model:
-        raise InputError(
-            f"'{scenario.name}' has a model of its own, and this estimate needs latent and infectious "
-            "periods. Use a base without [model], or use fit."
-        )
-    periods = {"latent_days", "latent_stages", "infectious_days", "infectious_stages"}
-    return Stages(**scenario.transmission.model_dump(include=periods))
-
-
 @dataclass(frozen=True, eq=False)
-class Course:
+class NaturalHistory:
     system: FlowSystem
     fatality_rate: float  # while hospitals cope
     delay: np.ndarray  # [days]: the share of one day's fatal infections that end so many days later
@@ -76,23 +63,8 @@ class Course:
     def share_infected(self, deaths_without_overflow: Any) -> Any:
         return deaths_without_overflow / (self.fatality_rate * self.system.scenario.population)
 
-    def share_behind(self, series: DeathSeries, date: pd.Timestamp) -> float:
-        """The share of people infected that the deaths before a date imply."""
-        daily = series.daily().interpolate()
-        level = daily.rolling(7, center=True, min_periods=1).mean().clip(lower=1e-9)
-        unstrained = daily * self.without_overflow(level.to_numpy()) / level
-        return float(self.share_infected(series.deaths_before + unstrained[daily.index < date].sum()))
 
-    def too_many_deaths(self, share: float) -> str:
-        scenario = self.system.scenario
-        return (
-            f"The fatality rate that '{scenario.name}' assumes, {self.fatality_rate:.2%}, cannot produce the "
-            f"deaths seen: {share:.0%} of {scenario.population:,} people would have had to be infected. "
-            "Check the population, or raise the shares under [clinical]."
-        )
-
-
-def course_of(scenario: Scenario) -> Course:
+def natural_history(scenario: Scenario) -> NaturalHistory:
     """Follow a cohort, infected at one instant, through the scenario's own flows."""
     system = unmanaged(scenario)
     start = _COHORT * system.newly_infected
@@ -108,4 +80,4 @@ def course_of(scenario: Scenario) -> Course:
     died = np.r_[0, dead[: np.searchsorted(dead, dead[-1] * (1 - _TAIL)) + 2]]
     delay = np.maximum(died[2:] - died[:-2], 0)  # infections are spread over their day
     path *= np.isin(range(len(start)), list(system.compartments.values()))
-    return Course(system, float(dead[-1]), delay / delay.sum(), path)
+    return NaturalHistory(system, float(dead[-1]), delay / delay.sum(), path)

@@ -18,8 +18,8 @@ from scipy.interpolate import PchipInterpolator
 
 from epiplan.engine.kernel import LANES, day_kernel, new_state, steps_per_day
 from epiplan.engine.native import call_kernel, native
+from epiplan.engine.natural_history import NaturalHistory, unmanaged
 from epiplan.engine.paths import by_row
-from epiplan.inference.course import Course, unmanaged
 from epiplan.inference.window import Window
 from epiplan.model import Row
 
@@ -69,9 +69,9 @@ class Epidemic:
 
     immune_share = 0.0  # as the deaths before the window imply
 
-    def __init__(self, course: Course, window: Window) -> None:
-        self.course, self.window, self.system = course, window, course.system
-        self.lead_days = math.ceil(2 * course.delay_days) + 7  # for hospitals to fill before the first report
+    def __init__(self, disease: NaturalHistory, window: Window) -> None:
+        self.disease, self.window, self.system = disease, window, disease.system
+        self.lead_days = math.ceil(2 * disease.delay_days) + 7  # for hospitals to fill before the first report
         growth = [unmanaged(self.system.scenario, float(each)).fastest_growth for each in _R_GRID]
         self.growth_rate = PchipInterpolator(_R_GRID, growth)
         self.highest_r = max(float(np.interp(_FASTEST_GROWTH, growth, _R_GRID)), 5.0)
@@ -81,8 +81,8 @@ class Epidemic:
         self.kernel = day_kernel(self.system.structure)
 
         telling = np.searchsorted(np.cumsum(window.counts), min(window.counts.sum() / 10, 300))
-        self.anchor_day = window.last_days[telling] - course.delay_days
-        self.switch_range = (-course.delay_days, window.days - course.delay_days / 2)
+        self.anchor_day = window.last_days[telling] - disease.delay_days
+        self.switch_range = (-disease.delay_days, window.days - disease.delay_days / 2)
         reports = window.series.intervals
         self.first_death_day = (reports["end"][reports["deaths"] > 0].iloc[0] - window.dates[0]).days
         self.seed_share = float(self.system.start[list(self.system.structure.infected)].sum())
@@ -123,7 +123,7 @@ class Epidemic:
         """The day of each seed, and what it adds to the state, [epidemic, row]."""
         level, rates, switches = split(parameters)
         latest = np.minimum(switches.min(axis=1, initial=np.inf) - SHORTEST_PHASE_DAYS, self.first_death_day)
-        earlier = -np.log(parameters[:, -1]) * self.course.delay_days / 4
+        earlier = -np.log(parameters[:, -1]) * self.disease.delay_days / 4
         days = np.maximum(np.minimum(self._seeding_days(parameters), latest) - earlier, -self.lead_days)
         log_seeds = level + self.growth_rate(rates[:, 0]) * (days - self.anchor_day)
         return days, np.outer(np.exp(np.clip(log_seeds, -200, math.log(LARGEST_SEED))), self.per_seed)

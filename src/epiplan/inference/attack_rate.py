@@ -1,0 +1,52 @@
+"""The share of people infected so far (the attack rate) that the deaths imply, and when to doubt it."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from epiplan.data import DeathSeries
+from epiplan.engine.natural_history import NaturalHistory
+from epiplan.inference.window import lacks_history
+
+_MOST_INFECTED = 0.7
+_MUCH_OVERFLOW = 0.05
+
+
+def attack_rate_before(disease: NaturalHistory, series: DeathSeries, date: pd.Timestamp) -> float:
+    """The share of people infected that the deaths before a date imply."""
+    daily = series.daily().interpolate()
+    level = daily.rolling(7, center=True, min_periods=1).mean().clip(lower=1e-9)
+    unstrained = daily * disease.without_overflow(level.to_numpy()) / level
+    return float(disease.share_infected(series.deaths_before + unstrained[daily.index < date].sum()))
+
+
+def too_many_deaths(disease: NaturalHistory, share: float) -> str:
+    scenario = disease.system.scenario
+    return (
+        f"The fatality rate that '{scenario.name}' assumes, {disease.fatality_rate:.2%}, cannot produce the "
+        f"deaths seen: {share:.0%} of {scenario.population:,} people would have had to be infected. "
+        "Check the population, or raise the shares under [clinical]."
+    )
+
+
+def about_fatality(disease: NaturalHistory, infected_share: float, overflow_share: float) -> Iterator[str]:
+    if infected_share > _MOST_INFECTED:
+        yield (
+            f"The assumed fatality rate of {disease.fatality_rate:.2%} can barely produce the deaths seen: "
+            f"{infected_share:.0%} of people must have been infected, so R depends heavily on it. Check the "
+            "population and the shares under [clinical]."
+        )
+    if overflow_share > _MUCH_OVERFLOW:
+        yield (
+            f"In this model {overflow_share:.0%} of the deaths come from hospitals overflowing, which lifts "
+            f"the fatality rate above the assumed {disease.fatality_rate:.2%}. R and the share infected then "
+            "rest on the base's capacity: give this place's own, as with --set clinical.icu_beds=N."
+        )
+
+
+def about_history(series: DeathSeries) -> Iterator[str]:
+    if lacks_history(series):
+        yield (
+            "The series opens in mid-epidemic and tells of no earlier deaths, so few people are taken to be immune by "
+            "then. If more were, R is higher. Give a file that starts earlier, or a running total."
+        )
