@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import optimize, special
-from threadpoolctl import threadpool_limits
 
+from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.window import Window
 
 TAILS = (0.05, 0.95)  # every interval is a 90% one
@@ -51,7 +51,7 @@ class Noise:
         return (window.counts - mean) / np.sqrt(self.variance(mean))
 
 
-@threadpool_limits.wrap(1, "blas")  # on arrays this small, threads only wait for each other
+@one_blas_thread()
 def estimate_noise(window: Window, daily: np.ndarray, fitted: float, *, with_excess: bool = True) -> Noise:
     """The likeliest noise about a curve on which `fitted` parameters were spent."""
     weekday = _weekday_factors(window, daily)

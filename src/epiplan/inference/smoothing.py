@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 from scipy.interpolate import BSpline
-from threadpoolctl import threadpool_limits
 
+from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.noise import STRAY_DEATHS, Noise, estimate_noise, expected_counts, log_density
 from epiplan.inference.window import Window
 from epiplan.progress import track
@@ -82,7 +82,7 @@ def _counts(window: Window, delay: np.ndarray, inflation: np.ndarray) -> tuple[_
     return _Counts(window, sparse.csr_array(basis), sparse.csr_array(delayed.multiply(inflation[:, None]))), guess
 
 
-@threadpool_limits.wrap(1, "blas")  # on matrices this small, threads only wait for each other
+@one_blas_thread()
 def smooth(
     window: Window, delay: np.ndarray, inflation: np.ndarray, order: int, draws: int, rng: np.random.Generator
 ) -> Smooth:
