@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiplan.results import Result
+
 
 @dataclass(frozen=True, eq=False)
-class DeathSeries:
+class DeathSeries(Result, shows="name first_date last_date total"):
     """Deaths over time: the facts as reported, and the cleaned counts that estimates use.
 
     `kind` to `missing_days` describe the series before any cleaning; `corrections` counts the negative ones.

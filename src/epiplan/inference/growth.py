@@ -17,6 +17,7 @@ from epiplan.inference.inputs import Bases, DateLike, DeathsLike, base_for, name
 from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS, estimate_noise, expected_counts
 from epiplan.inference.window import FEWEST_DEATHS, Window, date_range, window_over
+from epiplan.results import Result
 from epiplan.scenario import Scenario, load_scenario
 from epiplan.theory import Stages, reproduction_from_growth
 from epiplan.theory.periods import stages_of
@@ -45,7 +46,7 @@ class ImpliedReproduction:
 
 
 @dataclass(frozen=True, eq=False)
-class Growth:
+class Growth(Result, shows="growth_rate low high last_date"):
     """The daily rate at which deaths grew, negative for a decline, with a 90% interval."""
 
     first_date: dt.date

@@ -18,6 +18,7 @@ from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS
 from epiplan.inference.smoothing import smooth
 from epiplan.inference.window import LAST_REPORTS, Window, window_of
+from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike
 from epiplan.theory.periods import stages_of
 
@@ -41,7 +42,7 @@ class Decline:
 
 
 @dataclass(frozen=True, eq=False)
-class RtEstimate:
+class RtEstimate(Result, shows="series.name series.last_date"):
     """R by date of infection, by two methods. `decline` is by the renewal equation, if R fell to 1."""
 
     decline: Decline | None

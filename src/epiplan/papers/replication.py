@@ -15,13 +15,14 @@ from epiplan.papers.moll import lockdowns_in_sir
 from epiplan.papers.new_york import read_new_york
 from epiplan.papers.tractable import tractable_models
 from epiplan.progress import track
+from epiplan.results import Result
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Replication:
+class Replication(Result, shows="rows"):
     """A row for each printed number: its `published` and `computed` values, `status`, and any `reason`."""
 
     rows: tuple[Check, ...] = field(repr=False)

@@ -13,6 +13,7 @@ from epiplan.planning.outcome import Outcome, live, outcome_line
 from epiplan.planning.search.choose import best_for, check_searchable
 from epiplan.planning.search.landscape import LossMap
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
+from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Result, shows="best.policy best.loss best.deaths certified"):
     """The best policy of a family, with what is needed to judge it. `guarantee` says what the search proves."""
 
     scenario: Scenario = field(repr=False)

@@ -9,6 +9,7 @@ from epiplan.model import flow_system
 from epiplan.planning.milestones import Milestones, milestones, too_fast
 from epiplan.planning.outcome import Outcome, checked_policy, live, outcome_line
 from epiplan.policy import Policy
+from epiplan.results import Result
 from epiplan.scenario import Scenario
 from epiplan.scenario.sets import Scenarios, named_scenarios
 
@@ -40,7 +41,7 @@ class ComparisonRow:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Result, shows="rows"):
     """A row for each scenario and policy."""
 
     rows: tuple[ComparisonRow, ...]

@@ -16,6 +16,7 @@ from epiplan.planning.outcome import Outcome, checked_policy, live, policy_dict
 from epiplan.policy import Policy
 from epiplan.policy.base import whole
 from epiplan.progress import in_parallel, track
+from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ _MOST_POINTS_IN_BANDS = 4_000_000
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class Ensemble(Result, shows="policy runs extinction_probability"):
     """Runs of one policy among whole people.
 
     A run is *extinct* if, before the vaccine, nobody is infected although the epidemic could still grow if all were

@@ -15,6 +15,7 @@ from epiplan.planning.fatality import fatality
 from epiplan.planning.links import Link, links_of
 from epiplan.planning.milestones import too_fast
 from epiplan.planning.unchecked import unchecked_epidemic
+from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.fields import MAX_HORIZON_DAYS
 from epiplan.theory.periods import stages_of
@@ -39,7 +40,7 @@ class Pace:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Result):
     """A scenario's timescales, and the epidemic that follows if nothing checks it. Shares are of the population.
 
     The figures are for `reproduction`, the R of day 0 if it is open. One that does not exist is None: a doubling time

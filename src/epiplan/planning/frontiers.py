@@ -16,6 +16,7 @@ from epiplan.planning.search.choose import check_searchable
 from epiplan.planning.search.efficient import efficient_policies, lower_hull, undominated
 from epiplan.policy import Policy
 from epiplan.progress import track
+from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ class Jump:
 
 
 @dataclass(frozen=True)
-class Frontier:
+class Frontier(Result, shows="points jumps certified"):
     scenario: Scenario = field(repr=False)
     points: tuple[FrontierPoint, ...] = field(repr=False)  # by work days, then from the most deaths to the fewest
     jumps: tuple[Jump, ...]

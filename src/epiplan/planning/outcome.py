@@ -13,7 +13,9 @@ from epiplan.planning.cautions import cautions
 from epiplan.planning.families import Limits
 from epiplan.planning.immunity import herd_immunity_level
 from epiplan.policy import NO_INTERVENTION, FixedPolicy, Policy
+from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.scenario.money import money_columns, money_entry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +48,7 @@ class GroupOutcome:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Result, shows="policy loss deaths peak_icu_ratio"):
     """A policy's results up to the horizon. Losses are in years of GDP, and deaths count from day 0.
 
     With an uncertain vaccine they are expected values, and `peak_icu_ratio` is the worst case.
@@ -80,8 +82,12 @@ class Outcome:
 
     def to_dict(self) -> dict[str, Any]:
         values = {"policy": policy_dict(self.policy, self.scenario), **{key: getattr(self, key) for key in FIGURES}}
+        values |= money_entry(self.scenario, loss=self.loss, output_loss=self.output_loss, life_loss=self.life_loss)
         if self.groups:
-            values["groups"] = [vars(group).copy() for group in self.groups]
+            values["groups"] = [
+                vars(group) | money_entry(self.scenario, output_loss=group.output_loss, life_loss=group.life_loss)
+                for group in self.groups
+            ]
             values["herd_immunity"] = self.herd_immunity
         return values | {"warnings": list(self.warnings)}
 
@@ -92,6 +98,11 @@ class Outcome:
         columns = self._columns
         dates = {"date": [self.scenario.date_of(day) for day in columns["day"]]} if self.scenario.start_date else {}
         return pd.DataFrame({"day": columns["day"], **dates, **columns})
+
+    def _notebook_table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([outcome_line(self.to_dict())])
 
     @cached_property
     def _columns(self) -> dict[str, np.ndarray]:
@@ -157,7 +168,7 @@ def policy_line(values: dict[str, Any]) -> dict[str, Any]:
 
 def outcome_line(values: dict[str, Any]) -> dict[str, Any]:
     """An outcome's JSON as one line of a table."""
-    line = policy_line(values["policy"]) | {key: values[key] for key in FIGURES}
+    line = policy_line(values["policy"]) | {key: values[key] for key in FIGURES} | money_columns(values)
     for name, shock in values.get("brittleness", {}).items():
         line |= {f"{key}_{name}": number for key, number in shock.items()}
     return line

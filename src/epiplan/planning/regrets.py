@@ -11,6 +11,7 @@ from epiplan.planning.outcome import Outcome, keeps_to, live, outcome_line
 from epiplan.planning.search.choose import Choice, best_for, check_searchable
 from epiplan.policy import Cycle, Policy
 from epiplan.progress import track
+from epiplan.results import Result
 from epiplan.scenario import Scenario
 from epiplan.scenario.sets import Scenarios, calendar_warnings, named_scenarios
 
@@ -43,7 +44,7 @@ class RegretCell:
 
 
 @dataclass(frozen=True)
-class Regret:
+class Regret(Result, shows="cells certified"):
     cells: tuple[RegretCell, ...]
     certified: bool
     warnings: tuple[str, ...]

@@ -22,6 +22,7 @@ from epiplan.planning.search.intensity import check_intensity
 from epiplan.planning.search.worlds import Worlds
 from epiplan.planning.spread import Spread, spread_of
 from epiplan.progress import in_parallel
+from epiplan.results import Result
 from epiplan.scenario import Scenario
 from epiplan.scenario.sets import Scenarios, named_scenarios
 
@@ -33,7 +34,7 @@ _OVERFIT = 1.1
 
 
 @dataclass(frozen=True)
-class RobustPlan:
+class RobustPlan(Result, shows="best.policy criterion value scenarios"):
     """The policy that is best by a criterion over a set of scenarios, beside the one for the nominal scenario.
 
     `best` and `nominal` are their outcomes in the nominal scenario: the first one given. `spread` holds how each does

@@ -13,6 +13,7 @@ from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.cells import CellStore, Job, solve_on_cluster, solve_on_threads
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import outcome_line
+from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.idle import idle_warnings
 
@@ -37,7 +38,7 @@ class SweepRow:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Result, shows="rows reused"):
     scenario: Scenario = field(repr=False)
     rows: tuple[SweepRow, ...]
     reused: int  # cells that were found in the store

@@ -1,11 +1,14 @@
 """Colours, and the ways of writing numbers and axes that all views share."""
 
+import math
 import textwrap
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from epiplan.scenario import Scenario
+from epiplan.scenario.money import in_money
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
 INK, GRID, MUTED, LOCKED = "#1f2933", "#e8ebee", "#7b8794", "#d4d7dc"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 PALETTE = BLUE, RED, GREEN, ORANGE, PURPLE, SKY = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
+_LARGE_AMOUNTS = ((1e12, " tn"), (1e9, " bn"), (1e6, " m"))
 
 
 def colour(index: int) -> str:
@@ -24,6 +28,83 @@ def count(number: float | None) -> str:
     if number is None:
         return "–"
     return f"{number:,.0f}" if abs(number) >= 9.95 or number == round(number) else f"{number:.1f}"
+
+
+def significant(number: float, digits: int) -> str:
+    """A number to so many significant digits, with no power of ten.
+
+    >>> significant(268_612, 3), significant(0.8134484, 2), significant(9.996, 3)
+    ('269,000', '0.81', '10.0')
+    """
+    rounded = float(f"{number:.{digits}g}")
+    places = digits - 1 - math.floor(math.log10(abs(rounded))) if rounded else 0
+    return f"{rounded + 0.0:,.{max(places, 0)}f}"
+
+
+def people(number: float | None, digits: int = 3) -> str:
+    """A modelled number of people, without the digits that no model knows.
+
+    >>> people(15_972.3), people(15_972.3, 2), people(4.4)
+    ('16,000', '16,000', '4')
+    """
+    return "–" if number is None else f"{round(float(f'{number:.{digits}g}')):,}"
+
+
+def known_digits(low: float, high: float) -> int:
+    """The significant digits that a range supports: two, or as many more as tell its ends apart."""
+    size, width = max(abs(low), abs(high)), abs(high - low)
+    return min(max(2, math.floor(math.log10(size)) - math.floor(math.log10(width)) + 1), 6) if width else 3
+
+
+def with_range(middle: float, low: float, high: float, write: Callable[[float, int], str] = people) -> str:
+    """An estimate and its range, rounded to what is known. `write` takes a number and its significant digits.
+
+    >>> with_range(15_972, 5_312, 47_251), with_range(1_006.2, 1_003.4, 1_009.1)
+    ('16,000 (5,300 to 47,000)', '1,006 (1,003 to 1,009)')
+    """
+    digits = known_digits(low, high)
+    return f"{write(middle, digits)} ({write(low, digits)} to {write(high, digits)})"
+
+
+def money(amount: float, currency: str | None, digits: int = 2) -> str:
+    """An amount with its currency. That is the user's text, so the result must be escaped like any other.
+
+    >>> money(41.3e9, "€"), money(-999.7e6, "CZK"), money(29_640, "$", 3)
+    ('€41 bn', '−CZK 1.0 bn', '$29,600')
+    """
+    size = float(f"{abs(amount):.{digits}g}")
+    scale, unit = next(((scale, unit) for scale, unit in _LARGE_AMOUNTS if size >= scale), (1, ""))
+    gap = " " if currency and (currency[-1].isalnum() or currency.endswith(".")) else ""
+    return f"{'−' * (amount < 0)}{currency or ''}{gap}{significant(size / scale, digits)}{unit}"
+
+
+def loss(years_of_gdp: float | None, scenario: Scenario, digits: int = 3) -> str:
+    """A loss in a table: in money if the scenario has a GDP per head, else in years of GDP."""
+    amount = None if years_of_gdp is None else in_money(scenario, round(years_of_gdp, 9))
+    return decimals(years_of_gdp) if amount is None else money(amount, scenario.economy.currency, digits)
+
+
+def loss_in_words(years_of_gdp: float, scenario: Scenario, digits: int = 2) -> str:
+    """A loss in a sentence: "€41 bn", or else "2.3% of a year's GDP"."""
+    if scenario.economy.gdp_per_head is None:
+        return f"{significant(round(years_of_gdp, 9) * 100, digits)}% of a year's GDP"
+    return loss(years_of_gdp, scenario, digits)
+
+
+def loss_note(scenario: Scenario) -> str:
+    """What the losses in a table are counted in."""
+    economy = scenario.economy
+    if economy.gdp_per_head is None:
+        return "Losses are in years of GDP."
+    life = money(economy.value_of_life * economy.gdp_per_head, economy.currency, 3)
+    own_values = any(group.value_of_life is not None for group in scenario.groups.values())
+    valued = "groups have their own values of a life" if own_values else f"a life is valued at {life}"
+    return f"A year's GDP is {loss(1, scenario)}, and {valued}."
+
+
+def percent(share: float | None) -> str:
+    """A share, or the ICU load over the beds, in whole percents."""
+    return "–" if share is None else f"{share:,.0%}"
 
 
 def decimals(number: float | None, places: int = 4) -> str:

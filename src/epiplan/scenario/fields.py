@@ -11,6 +11,8 @@ from epiplan.errors import InputError, suggest
 MAX_HORIZON_DAYS = 36_500
 MAX_STAGES = 20
 MAX_GROUPS = 32
+MAX_VALUE_OF_LIFE = 1_000_000  # years of GDP per head
+LONGEST_CURRENCY = 32
 SHORTEST_STAGE_DAYS = 0.04  # about an hour; the solver's step shrinks with the shortest stage
 
 
@@ -28,6 +30,15 @@ def between(low: float, high: float, *, whole: bool = False, mend: str = "") -> 
     return BeforeValidator(check)
 
 
+def _currency(value: Any) -> str:
+    text = " ".join(value.split()) if isinstance(value, str) else ""
+    if not (0 < len(text) <= LONGEST_CURRENCY and text.isprintable()):
+        raise ValueError(f'must be a sign or a name of 1 to {LONGEST_CURRENCY} characters, such as "€" or "CZK"')
+    return text
+
+
+Currency = Annotated[str, BeforeValidator(_currency)]
+Money = Annotated[float, between(1e-3, 1e15)]
 Share = Annotated[float, between(0, 1, mend="It is a share: write 8% as 0.08.")]
 Days = Annotated[float, between(SHORTEST_STAGE_DAYS, MAX_HORIZON_DAYS)]
 DaysOrZero = Annotated[float, between(0, MAX_HORIZON_DAYS)]
@@ -44,6 +55,11 @@ def about(description: str, default: Any = ...) -> Any:
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @property
+    def _derived(self) -> tuple[str, ...]:
+        """Keys that are worked out from others, and so are not stored."""
+        return ()
 
 
 def section_type(annotation: Any) -> type[Section] | None:

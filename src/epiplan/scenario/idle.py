@@ -14,11 +14,13 @@ def idle_keys(scenario: Scenario) -> dict[str, str]:
         "transmission.latent_stages": not scenario.transmission.latent_days and "there is no latent period",
         "reproduction.lockdown": acts_by != "reproduction" and f"lockdown_acts_by is '{acts_by}'",
         "reproduction.active_share": acts_by == "reproduction" and "lockdown_acts_by is 'reproduction'",
+        "economy.currency": scenario.economy.gdp_per_head is None and "economy.gdp_per_head is not given",
         "behaviour.work_response": not scenario.behaviour.strength and "behaviour.strength is 0",
     }
     for key in Group.model_fields.keys() - {"population_share", "output_share"}:
         if groups and all(getattr(group, key) is not None for group in groups):
             reasons[f"{'economy' if key == 'value_of_life' else 'clinical'}.{key}"] = "every group has its own"
+    reasons["economy.value_of_life_money"] = reasons.get("economy.value_of_life", False)
     return {key: reason for key, reason in reasons.items() if isinstance(reason, str)}
 
 

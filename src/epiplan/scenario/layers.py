@@ -10,6 +10,7 @@ from epiplan.scenario.sections import REQUIRED_BY_TRACK, Clinical, keys_of_track
 # Ways of saying one thing. Using one of them withdraws the inherited others.
 _RIVALS = {
     "clinical": [{"icu_capacity"}, {"icu_beds"}],
+    "economy": [{"value_of_life"}, {"value_of_life_money"}],
     "vaccine": [{"day"}, {"days", "probabilities"}, {"hazard_per_day", "earliest_day"}],
 }
 _KEPT_BY_OWN_MODEL = {"elimination", "icu_capacity", "icu_beds"}

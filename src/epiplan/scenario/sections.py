@@ -1,16 +1,20 @@
 """The sections that every scenario has."""
 
 import math
-from typing import Annotated, Literal, Self
+import numbers
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from epiplan.scenario.fields import (
+    MAX_VALUE_OF_LIFE,
     SHORTEST_STAGE_DAYS,
     Amount,
+    Currency,
     Day,
     Days,
     DaysOrZero,
+    Money,
     Reproduction,
     Section,
     Share,
@@ -118,12 +122,43 @@ class Clinical(Section):
 class Economy(Section):
     lockdown_employment: Share = about("Share of people who still work on a locked day")
     sick_absence: Share = about("Share of the ill outside hospital who stay off work", 1.0)
-    value_of_life: Annotated[float, between(0, 1e6)] = about("Value of a life, in years of GDP per head")
+    value_of_life: Annotated[float, between(0, MAX_VALUE_OF_LIFE)] = about("Value of a life, in years of GDP per head")
     discount_rate: Share = about("Discount rate, per year", 0.04)
     workweek_days: Literal[5, 7] = about("Working days a week; with 5, a locked weekend costs nothing", 5)
     quadratic_weight: Annotated[float, between(0, 1e6)] = about(
         "q in a daily loss of c + q·c², where c is a share of a day's GDP", 0.0
     )
+    gdp_per_head: Money | None = about("A year's GDP per head; with it, losses are also given in money", None)
+    currency: Currency | None = about("Sign or name of that money", None)
+    value_of_life_money: Annotated[float, between(0, 1e18)] | None = about(
+        "Value of a life, in money; or give value_of_life", None
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _value_of_life_in_years(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or (money := values.get("value_of_life_money")) is None:
+            return values
+        if values.get("value_of_life") is not None:
+            raise ValueError("give only one of value_of_life and value_of_life_money.")
+        if (per_head := values.get("gdp_per_head")) is None:
+            raise ValueError("value_of_life_money needs gdp_per_head, in the same money. Add it.")
+        if not all(isinstance(each, numbers.Real) and 0 < each < math.inf for each in (money, per_head)):
+            return {**values, "value_of_life": 0}  # each key's own check says what is wrong with it, if anything
+        if money / per_head > MAX_VALUE_OF_LIFE:
+            raise ValueError(
+                f"value_of_life_money is {money / per_head:.3g} times gdp_per_head, over the limit of "
+                f"{MAX_VALUE_OF_LIFE:,}. Give both in the same money."
+            )
+        return {**values, "value_of_life": money / per_head}
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in serialize(self).items() if key not in self._derived}
+
+    @property
+    def _derived(self) -> tuple[str, ...]:
+        return () if self.value_of_life_money is None else ("value_of_life",)
 
 
 class Vaccine(Section):

@@ -74,6 +74,8 @@ def _lines(section: Section, path: str, comments: Mapping[str, str]) -> Iterator
     tables: list[str] = []
     for key, value, meaning in _entries(section):
         dotted = path + key
+        if key in section._derived:
+            continue
         if isinstance(value, Section):
             if body := list(_lines(value, f"{dotted}.", comments)):
                 tables += ["", f"[{dotted}]", *body]

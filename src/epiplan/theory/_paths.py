@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from epiplan.results import Result
 from epiplan.theory._checks import MAX_DAILY_RATE, Floats, series
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Columns:
+class Columns(Result):
     """A result whose fields are vectors of one length."""
 
     def to_dict(self) -> dict[str, list[float]]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from epiplan.errors import InputError
 from epiplan.policy.dated import MAX_WORK_DAYS, fortnight
+from epiplan.results import Result
 from epiplan.theory._checks import MAX_REPRODUCTION, reproduction_number, series, whole
 from epiplan.theory.growth import erlang_log_reproduction, growth_rate
 from epiplan.theory.stages import Stages, linear_step
@@ -32,7 +33,7 @@ class CycleCell:
 
 
 @dataclass(frozen=True)
-class CycleTable:
+class CycleTable(Result, shows="lockdown_reproduction target cells"):
     """Average R by open R and work days. An open R at which no cycle holds the target has no mark."""
 
     lockdown_reproduction: float

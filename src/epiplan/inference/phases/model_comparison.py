@@ -11,13 +11,14 @@ from epiplan.inference.inputs import Bases, DateLike, DeathsLike, files_behind, 
 from epiplan.inference.phases.fitting import fit
 from epiplan.inference.phases.result import Fit
 from epiplan.progress import track
+from epiplan.results import Result
 
 _NEAR_CORRELATION = 0.001
 _COLUMNS = ("correlation", "rms_error", "infection_fatality_rate", "infected_share", "effective_reproduction")
 
 
 @dataclass(frozen=True, eq=False)
-class FitComparison:
+class FitComparison(Result, shows="fits closest"):
     """`fits` are by their bases' names. All have as many parameters, so their errors compare directly."""
 
     fits: dict[str, Fit]

@@ -11,6 +11,7 @@ from epiplan.data import DeathSeries
 from epiplan.files import PathLike, check_output, write_atomically
 from epiplan.inference.json_values import plain
 from epiplan.inference.phases.calibration import RULE
+from epiplan.results import Result
 from epiplan.scenario import Scenario
 from epiplan.scenario.write import assumptions, scenario_text
 
@@ -31,7 +32,7 @@ class Phase:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Result, shows="method last_date effective_reproduction"):
     """A model fitted to deaths. `scenario` starts on `last_date`, in the fitted state, ready for `plan`.
 
     `seeding_date` is when the base's seed share was infected, if the first phase grew through it. The shares
