@@ -70,4 +70,4 @@ def test_later_revisions_keep_the_shape_of_spains_first_wave(shared):
 def test_undated_deaths_and_incomplete_days_are_reported(shared):
     assert "38 deaths with no date" in read_deaths(shared / "data/sweden_fohm.xlsx").warnings[0]
     nyc = read_deaths(shared / "data/nyc_probable_confirmed.csv", column="CONFIRMED_COUNT")
-    assert "--drop-last 7" in nyc.warnings[0]
+    assert "drop_last=7" in nyc.warnings[0]

@@ -21,11 +21,18 @@ DUMP_EXCESS_DEATHS = 30
 
 def clean(intervals: pd.DataFrame, deaths_before: float, reading: Reading) -> tuple[pd.DataFrame, float]:
     """Non-negative intervals and the deaths before them, with the same sum as those given."""
-    if intervals["deaths"].sum() + deaths_before < 0:
-        raise InputError("The deaths add up to less than zero. Check --column and --kind.")
+    outweighed = intervals["deaths"].sum() + deaths_before < 0
+    if outweighed and (len(intervals) < 7 or np.sign(intervals["deaths"]).sum() < -1):
+        raise InputError(f"The {reading.measure} add up to less than zero. Check --column and --kind.")
     intervals = _join_pauses(intervals, reading)
     reported = intervals["deaths"].to_numpy()
     usual, dumps = _usual_and_dumps(intervals, reading)
+    if outweighed:
+        reading.warnings.append(
+            "Negative corrections outweigh all the counts, so they must concern days before the first. Each such "
+            "day got its neighbours' median, and the cleaned counts add up to more than the total."
+        )
+        return intervals.assign(deaths=np.where(reported < 0, np.round(usual), reported)), deaths_before
     _report(intervals, reported < 0, "negative correction", "taken from", reading)
     _report(intervals, dumps, "reporting dump", "spread over", reading)
     revised = dumps | (reported < 0)
@@ -50,7 +57,9 @@ def _join_pauses(intervals: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     starts, ends = intervals["start"].to_numpy().copy(), intervals["end"].to_numpy()
     kept, pauses = np.ones(len(deaths), bool), []
     reports = np.flatnonzero(deaths)
-    for previous, report in pairwise(reports):
+    for previous, report in pairwise(reports.tolist()):
+        if report == previous + 1:
+            continue
         first = previous + 1
         silent = lengths[first:report].sum()
         unbroken = starts[report] - starts[first] == np.timedelta64(silent, "D")
@@ -74,7 +83,14 @@ def _usual_and_dumps(intervals: pd.DataFrame, reading: Reading) -> tuple[np.ndar
     firsts = np.searchsorted(days, days - NEIGHBOURHOOD_DAYS)
     stops = np.searchsorted(days, days + NEIGHBOURHOOD_DAYS, side="right")
     usual, dumps, earlier = np.zeros(len(deaths)), np.zeros(len(deaths), bool), np.cumsum(deaths) - deaths
-    for place in np.flatnonzero((deaths < 0) | (deaths > DUMP_EXCESS_DEATHS)):
+    # Only a count far above two of its four nearest neighbours needs the closer look.
+    padded = np.pad(np.maximum(rates, 0), 2, constant_values=0)
+    near = [
+        np.where(np.abs(np.roll(days, -step) - days) <= NEIGHBOURHOOD_DAYS, padded[2 + step :][: len(days)], 0)
+        for step in (-2, -1, 1, 2)
+    ]
+    stands_out = (deaths > DUMP_EXCESS_DEATHS) & (rates > DUMP_RATIO * np.sort(near, axis=0)[-2])
+    for place in np.flatnonzero((deaths < 0) | stands_out):
         around = np.r_[rates[firsts[place] : place], rates[place + 1 : stops[place]]]
         around = np.sort(around[around >= 0])
         usual[place] = np.median(around) * lengths[place] if len(around) else 0
@@ -86,8 +102,8 @@ def _usual_and_dumps(intervals: pd.DataFrame, reading: Reading) -> tuple[np.ndar
         dumps[place] = undone or (stops[place] - place > 3 and earlier[place] >= deaths[place])
         if not dumps[place]:
             reading.warnings.append(
-                f"The {deaths[place]:,.0f} deaths of {intervals['end'].iloc[place]:%Y-%m-%d} stand far above "
-                "the days around. With too few reports before or after to call it a dump, it was left alone."
+                f"The {deaths[place]:,.0f} {reading.measure} of {intervals['end'].iloc[place]:%Y-%m-%d} stand far "
+                "above the days around. With too few reports before or after to call it a dump, it was left alone."
             )
     return usual, dumps
 
@@ -114,5 +130,5 @@ def _report(intervals: pd.DataFrame, found: np.ndarray, what: str, verb: str, re
         reading.warnings.append(
             f"Found {counted(found.sum(), what)}, the largest {largest['deaths']:,.0f} on "
             f"{largest['end']:%Y-%m-%d}. Each such day got its neighbours' median, and the difference was "
-            f"{verb} all earlier days in proportion to their deaths. The total is unchanged."
+            f"{verb} all earlier days in proportion to their {reading.measure}. The total is unchanged."
         )

@@ -51,18 +51,18 @@ def _account_for_undated(
         kept = cells.where(numeric, "")[undated]
         deaths = sum(np.nansum(parse_counts(kept[name], reading)) for name in columns)
         if deaths:
-            reading.warnings.append(f"Left out {counted(deaths, 'death')} with no date ({listing(names, 3)}).")
+            reading.warnings.append(
+                f"Left out {counted(deaths, reading.measure[:-1])} with no date ({listing(names, 3)})."
+            )
     if skipped := int((~undated).sum()):
         reading.notes.append(f"Skipped {counted(skipped, 'line')} without a date: totals, footnotes or blanks.")
 
 
-def warn_of_incomplete_days(table: pd.DataFrame, dates: pd.Series, reading: Reading) -> None:
-    """Pass on a publisher's own mark that the last days are still being counted."""
+def first_incomplete_day(table: pd.DataFrame, dates: pd.Series) -> pd.Timestamp | None:
+    """Where a publisher's own mark begins that the last days are still being counted."""
     for name in filter(words.INCOMPLETE.covers, table.columns):
-        marked = dates[~table[name].isin(["", "0", "False", "false", "FALSE", "no", "No", "NA"])]
-        if len(marked) and marked.max() == dates.max():
-            days = (marked.max() - marked.min()).days + 1
-            if days > reading.drop_last:
-                reading.warnings.append(
-                    f"Column {name!r} marks the file's last {counted(days, 'day')}; --drop-last {days} drops them."
-                )
+        marked = ~table[name].isin(["", "0", "False", "false", "FALSE", "no", "No", "NA"])
+        settled = dates[~dates.isin(dates[marked])]
+        if len(settled) and (last_days := dates[dates > settled.max()]).size:
+            return last_days.min()
+    return None

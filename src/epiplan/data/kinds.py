@@ -1,9 +1,12 @@
 """Daily, weekly or cumulative: telling which, and the days that each count covers."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
 from epiplan.data import words
+from epiplan.data.measures import measure_of
 from epiplan.data.reading import Reading, counted, unclear
 from epiplan.errors import InputError
 
@@ -11,6 +14,15 @@ DAY = pd.Timedelta(days=1)
 
 
 def find_kind(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, reading: Reading) -> str:
+    """Judged by the counts up to `until`. Later ones are asked only what kind of file it is, if that is left open."""
+    if reading.until is not None and len(early := strata.loc[: pd.Timestamp(reading.until)]) > 2:
+        with suppress(InputError):
+            if early.any(axis=None):
+                return _kind_of(early, headings, iso_weeks, reading)
+    return _kind_of(strata, headings, iso_weeks, reading)
+
+
+def _kind_of(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, reading: Reading) -> str:
     gaps = gaps_in_days(strata.index)
     weekly = iso_weeks or (len(gaps) > 0 and np.mean(gaps % 7 == 0) > 0.9 and np.median(gaps) == 7)
     shape = _shape(strata.ffill().sum(axis=1).to_numpy())
@@ -23,7 +35,7 @@ def find_kind(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, readin
     increments = "weekly" if weekly else "daily"
     cumulative, evidence = _is_cumulative(headings, shape)
     if cumulative is None:
-        problem = f"The counts could be {increments} deaths or a running total."
+        problem = f"The counts could be {increments} {reading.measure} or a running total."
         raise unclear(problem, "kind", [increments, "cumulative"])
     if not cumulative and not weekly and len(gaps) and gaps.min() >= 28:
         raise InputError("The dates are a month or more apart. Give daily, weekly or cumulative counts.")
@@ -48,7 +60,9 @@ def _shape(values: np.ndarray) -> str:
     dips = len(falls) > 1 and share_falling >= 0.25 and falls.sum() >= 0.1 * rises.sum()
     # A single large fall may be a running total that was reset or mistyped.
     subsides = values[-3:].max() < values.max() / 2 and (len(falls) > 1 or values.max() < 5)
-    if dips or subsides:
+    scattered = len(falls) > 0 and values.max() < 5 and share_falling >= 0.25
+    scattered |= np.mean(np.trim_zeros(values, "f") == 0) > 0.5 and len(falls) == len(rises)
+    if dips or subsides or scattered or (values < -1).any():
         return "fluctuating"
     if not len(rises) or share_falling > 0.15 or values[-1] < 0.8 * values.max():
         return "unclear"
@@ -70,7 +84,7 @@ def _creeps_up(values: np.ndarray) -> bool:
 
 def _says_new(heading: str) -> bool:
     """A heading that names nothing counted may be a place, such as New Britain."""
-    counts = words.DEATHS.within(heading) or words.VALUE.within(heading) or words.NEW.covers(heading)
+    counts = measure_of(heading) is not None or words.VALUE.within(heading) or words.NEW.covers(heading)
     return counts and words.NEW.within(heading) and not words.CUMULATIVE.within(heading)
 
 
@@ -139,7 +153,7 @@ def reporting_intervals(
         ends = dates + 6 * DAY if iso_weeks else dates
         return pd.DataFrame({"start": ends[:-1] + DAY, "end": ends[1:], "deaths": np.diff(deaths)})
     if kind == "weekly":
-        starts = dates if _dated_by_start(dates, date_heading, iso_weeks, reading) else dates - 6 * DAY
+        starts = dates if dated_by_start(dates, date_heading, iso_weeks, reading) else dates - 6 * DAY
         return pd.DataFrame({"start": starts, "end": starts + 6 * DAY, "deaths": deaths})
     if reading.absent_days == "zero":
         filled = reported.asfreq("D", fill_value=0.0)
@@ -148,7 +162,7 @@ def reporting_intervals(
     return pd.DataFrame({"start": starts, "end": dates, "deaths": deaths})
 
 
-def _dated_by_start(dates: pd.DatetimeIndex, heading: str, iso_weeks: bool, reading: Reading) -> bool:
+def dated_by_start(dates: pd.DatetimeIndex, heading: str, iso_weeks: bool, reading: Reading) -> bool:
     if iso_weeks:
         reading.notes.append("Each ISO week is dated by its Monday.")
         return True

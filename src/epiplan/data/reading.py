@@ -1,13 +1,17 @@
 """What the user has settled about a file, and what the reader tells them in return."""
 
+import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any, Self
 
 from epiplan.errors import AmbiguousInputError, InputError
+from epiplan.scenario.dates import as_date
 
 Where = Mapping[str, object] | Iterable[str] | str
 
 CHOICES = {
+    "measure": ("deaths", "cases", "admissions"),
     "date_order": ("dmy", "mdy", "ymd"),
     "kind": ("daily", "weekly", "cumulative"),
     "decimal": (".", ","),
@@ -21,6 +25,7 @@ CHOICES = {
 class Reading:
     """The options of one call of `read_deaths`, and the notes and warnings gathered on the way."""
 
+    measure: str = "deaths"
     region: str | None = None
     columns: tuple[str, ...] = ()
     where: dict[str, list[str]] = field(default_factory=dict)
@@ -34,8 +39,26 @@ class Reading:
     absent_days: str | None = None
     repeats: str | None = None
     drop_last: int = 0
+    until: dt.date | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(
+        cls, measure: str, *, region: Any = None, column: Any = None, where: Where | None = None, sheet: Any = None,
+        until: Any = None, **options: Any,
+    ) -> Self:  # fmt: skip
+        """From the keywords of `read_deaths`."""
+        names = column if isinstance(column, list | tuple) else [] if column is None else [column]
+        return cls(
+            measure,
+            region=None if region is None else str(region).strip(),
+            columns=tuple(map(str, names)),
+            where=conditions(where),
+            sheet=None if sheet is None else str(sheet),
+            until=None if until is None else as_date(until),
+            **options,
+        )
 
     def __post_init__(self) -> None:
         for option, allowed in CHOICES.items():

@@ -1,12 +1,14 @@
 """A dated series of deaths."""
 
 import datetime as dt
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from epiplan.errors import InputError
 from epiplan.results import Result
 
 
@@ -32,6 +34,20 @@ class DeathSeries(Result, shows="name first_date last_date total"):
     intervals: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    # The intervals as reported, with their zeros, corrections and dumps; a running total is differenced.
+    _reported: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    # How many of the last days the publisher marks as incomplete.
+    _incomplete_days: int = field(default=0, repr=False)
+    # The file's column of "cases" and of "admissions", where it has one.
+    _other_measures: dict[str, str] = field(default_factory=dict, repr=False)
+    _until: dt.date | None = field(default=None, repr=False)
+    # Cleans what was reported anew, up to a date, as long as `intervals` is still `_as_cleaned`.
+    _as_cleaned: pd.DataFrame | None = field(default=None, repr=False)
+    _cut: Callable[[dt.date], "DeathSeries"] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self._reported.empty:
+            object.__setattr__(self, "_reported", self.intervals)
 
     def daily(self) -> pd.Series:
         """Deaths on every date, each interval's spread evenly over its days, and NaN where unknown."""
@@ -64,3 +80,16 @@ class DeathSeries(Result, shows="name first_date last_date total"):
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
+
+
+def cut_at(series: DeathSeries, until: dt.date) -> DeathSeries:
+    """The series as it stood on a date. One that a user built or edited keeps its own intervals."""
+    if series._until is not None and series._until <= until:
+        return series
+    if series._cut is not None and series.intervals is series._as_cleaned:
+        return replace(series._cut(until), name=series.name)
+    kept = series.intervals[series.intervals["end"] <= pd.Timestamp(until)]
+    if kept.empty:
+        raise InputError(f"No report ends by {until}: the counts begin on {series.first_date}. Give a later date.")
+    last_date, total = min(series.last_date, until), series.deaths_before + float(kept["deaths"].sum())
+    return replace(series, last_date=last_date, total=total, intervals=kept, _reported=kept, _until=until)

@@ -16,6 +16,7 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.cells import MANY_COLUMNS, as_text, categorical_table, cell_text, text_table
 from epiplan.data.header import SAMPLE_ROWS, unique_names, with_header
+from epiplan.data.measures import measure_of
 from epiplan.data.reading import Reading, unclear
 from epiplan.errors import InputError
 from epiplan.files import marked_encoding
@@ -49,9 +50,9 @@ def table_from_file(path: Path, reading: Reading) -> pd.DataFrame:
         raise InputError(f"Cannot read '{path}': {error.strerror}. Check the path.") from None
 
 
-def table_from_pandas(source: pd.DataFrame | pd.Series) -> pd.DataFrame:
+def table_from_pandas(source: pd.DataFrame | pd.Series, measure: str) -> pd.DataFrame:
     if isinstance(source, pd.Series):
-        source = source.to_frame("deaths" if source.name is None else source.name)
+        source = source.to_frame(measure if source.name is None else source.name)
     if source.index.names != [None] or not pd.api.types.is_integer_dtype(source.index):
         source = source.reset_index(allow_duplicates=True)
     if source.empty:
@@ -91,7 +92,7 @@ def _sheet(names: list[str], reading: Reading) -> str:
     if reading.sheet is not None:
         likely = [words.find_name(reading.sheet, names, "sheet", "sheet")]
     else:
-        likely = [name for name in names if words.DEATHS.within(name)] or names
+        likely = [name for name in names if measure_of(name) == reading.measure] or names
     if len(likely) > 1:
         raise unclear("The workbook has several sheets.", "sheet", names)
     reading.notes.append(f"Took sheet {likely[0]!r}.")

@@ -9,6 +9,7 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.columns import is_label
 from epiplan.data.layout import holds_dates
+from epiplan.data.measures import measure_of
 from epiplan.data.numbers import is_numeric
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
@@ -89,7 +90,7 @@ def _rows_to_add(
     name = keys[place]
     column, known = table[name], labels(table[name])
     if name not in reading.where:
-        if (measure := _deaths_label(table, name)) is not None:
+        if (measure := _measure_label(table, name, reading)) is not None:
             reading.notes.append(f"Kept the rows where {name!r} is {measure!r}.")
             return (column == measure).to_numpy()
         _require_parts(table, keys, place, reading)
@@ -130,12 +131,12 @@ def _which(table: pd.DataFrame, name: str, problem: str) -> AmbiguousInputError:
     return unclear(problem, "where", [f"{name}={label}" for label in [*labels(table[name]), EVERY]])
 
 
-def _deaths_label(table: pd.DataFrame, name: str) -> str | None:
+def _measure_label(table: pd.DataFrame, name: str, reading: Reading) -> str | None:
     """The label for deaths in a column that names each row's measure."""
-    deaths = [label for label in labels(table[name]) if words.DEATHS.within(label)]
+    deaths = [label for label in labels(table[name]) if measure_of(label) == reading.measure]
     if is_label(name) or not deaths:
         return None
-    if len(deaths) > 1 or words.NOT_A_COUNT.within(deaths[0]):
+    if len(deaths) > 1:
         raise _which(table, name, f"Column {name!r} names several measures.")
     return deaths[0]
 

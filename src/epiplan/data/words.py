@@ -6,6 +6,7 @@ Each pattern is matched against `words(text)`: lower case, without accents, spli
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from epiplan.data.reading import listing
 from epiplan.errors import AmbiguousInputError, suggest
@@ -18,6 +19,7 @@ def fold(text: str) -> str:
     return " ".join(kept.replace("_", " ").split())
 
 
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[0-9])(?=[A-Z])", " ", text)
     return " ".join(re.findall(r"[^\W_]+|%", fold(spaced)))
@@ -58,6 +60,16 @@ NOT_A_COUNT = Vocabulary(
 OTHER_MEASURE = Vocabulary(
     "*cases case casos casi cas falle fall confirmed positiv* test* hosp* icu recovered vaccin* admission*"
 )
+CASES = Vocabulary(
+    "*cases case casos caso casi cas *falle fall confirm* conf positiv* positif* infections infected *infektionen "
+    "contagi* besmet* tilfael* tilfell* zakaz* nakaz* przypadk* случа* κρουσματ*"
+)
+NOT_CASES = Vocabulary("testati tested recover* suspect* sospett* negativ* vaccin* variazione positivity")
+ADMISSIONS = Vocabulary("*admission* admitted admis ingres* new-in *opname* *aufnahme* hospitalisierung* innlegg*")
+HOSPITAL = Vocabulary("hosp* ospedal* ricover* ziekenhuis* krankenhaus*")
+INTENSIVE_CARE = Vocabulary("icu ic uci uti rea intensiv* critical ventil*")
+# People who are in some state on a day, not those who entered it.
+STOCK = Vocabulary("current* currently activ* aktiv* attual* occup* beds patients prevalen* totale-positivi")
 CUMULATIVE = Vocabulary("cum cumul* ncumul* kum kumul* acum* accum* running to-date skumul*")
 RUNNING_OR_SUM = Vocabulary("total* tot totaal gesamt* insgesamt")
 NEW = Vocabulary(

@@ -1,0 +1,27 @@
+"""What a file may count: deaths, cases or hospital admissions, and how a heading says which."""
+
+from typing import Literal
+
+from epiplan.data import words
+
+Measure = Literal["deaths", "cases", "admissions"]
+
+
+def measure_of(heading: str) -> Measure | None:
+    """What a heading or label counts. None for rates, tests, beds in use, and what names no measure."""
+    if words.NOT_A_COUNT.within(heading):
+        return None
+    if words.DEATHS.within(heading):
+        return "deaths"
+    if words.STOCK.within(heading) or words.INTENSIVE_CARE.within(heading):
+        return None
+    if words.ADMISSIONS.within(heading):
+        return "admissions"
+    if words.HOSPITAL.within(heading):
+        return "admissions" if words.NEW.within(heading) or words.CUMULATIVE.within(heading) else None
+    return "cases" if words.CASES.within(heading) and not words.NOT_CASES.within(heading) else None
+
+
+def plainest(headings: list[str]) -> str:
+    """Of several columns of one measure, the new counts with the fewest words to narrow them."""
+    return min(headings, key=lambda name: (not words.NEW.within(name), len(words.words(name).split())))
