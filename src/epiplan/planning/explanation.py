@@ -10,11 +10,11 @@ from epiplan import theory
 from epiplan.engine.natural_history import unmanaged
 from epiplan.errors import InputError
 from epiplan.model import flow_system
-from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.fatality import fatality
 from epiplan.planning.links import Link, links_of
 from epiplan.planning.milestones import too_fast
-from epiplan.planning.unchecked import unchecked_epidemic
+from epiplan.planning.outcome_warnings import scenario_warnings
+from epiplan.planning.unmitigated import unmitigated_epidemic
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.fields import MAX_HORIZON_DAYS
@@ -120,7 +120,7 @@ def explain(scenario: ScenarioLike, *, target: float = 1.0) -> Explanation:
     paces = tuple(_pace(name, level, stages or scenario) for name, level in _levels(scenario).items())
     first = paces[0]
     fatality_rate, days_to_death = fatality(system)
-    epidemic = unchecked_epidemic(scenario, first.reproduction)
+    epidemic = unmitigated_epidemic(scenario, first.reproduction)
     return Explanation(
         scenario=scenario,
         reproduction=first.reproduction,
@@ -138,7 +138,7 @@ def explain(scenario: ScenarioLike, *, target: float = 1.0) -> Explanation:
         cycles=_cycles(scenario, stages, paces[-1].reproduction, target),
         flows=links_of(system),
         notes=_notes(scenario, ends=epidemic.final_susceptible is not None),
-        warnings=(*scenario_cautions(scenario), *_whole_illness(stages, days_to_death), *too_fast(first.growth_rate)),
+        warnings=(*scenario_warnings(scenario), *_whole_illness(stages, days_to_death), *too_fast(first.growth_rate)),
     )
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import flow_system
-from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import policy_dict, policy_line
+from epiplan.planning.outcome_warnings import scenario_warnings
 from epiplan.planning.search.choose import check_searchable
 from epiplan.planning.search.efficient import efficient_policies, lower_hull, undominated
 from epiplan.policy import Policy
@@ -102,7 +102,7 @@ def frontier(
             f"No policy was found that meets the limits ({options.limits.describe(scenario)}). Ease one."
         )
     certified = options.name in ("lockdown", "trigger")
-    warnings = list(scenario_cautions(scenario))
+    warnings = list(scenario_warnings(scenario))
     if not certified:
         warnings.append(
             f"The {options.name} family is not searched in full: these are its plans at a few values of life."

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InputError
 from epiplan.files import PathLike
-from epiplan.planning.cautions import scenario_cautions
 from epiplan.planning.cells import CellStore, Job, solve_on_cluster, solve_on_threads
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import outcome_line
+from epiplan.planning.outcome_warnings import scenario_warnings
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.idle import idle_warnings
@@ -103,7 +103,7 @@ def sweep(
     solved = [row.set for row in rows if row.best]
     idle = idle_warnings((base.with_values(values) for values in solved[:: len(solved) // _CELLS_CHECKED + 1]), grid)
     return Sweep(
-        scenario, rows, cells.reused, (*idle, *_warnings(rows, failed, scenario_cautions(scenario))), grid, options
+        scenario, rows, cells.reused, (*idle, *_warnings(rows, failed, scenario_warnings(scenario))), grid, options
     )
 
 

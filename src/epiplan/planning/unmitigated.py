@@ -12,7 +12,7 @@ _DAYS = 3650
 _ENDED = 1e-7  # infections in the last year, as a share of all
 
 
-class Unchecked(NamedTuple):
+class Unmitigated(NamedTuple):
     effective_reproduction: float
     herd_immunity_susceptible: float | None
     final_susceptible: float | None
@@ -22,7 +22,7 @@ class Unchecked(NamedTuple):
     peak_day: float | None
 
 
-def unchecked_epidemic(scenario: Scenario, reproduction: float) -> Unchecked:
+def unmitigated_epidemic(scenario: Scenario, reproduction: float) -> Unmitigated:
     """With even mixing the end has a closed form. Otherwise it is simulated, and None if it is not reached."""
     outcome = simulate(_left_alone(scenario, reproduction))
     system, columns = outcome._system, outcome._columns
@@ -40,7 +40,7 @@ def unchecked_epidemic(scenario: Scenario, reproduction: float) -> Unchecked:
             final = None
     peak = milestones(outcome)
     has_peaked = peak.peak_day < _DAYS
-    return Unchecked(
+    return Unmitigated(
         effective_reproduction=float(columns["effective_reproduction"][0]),
         herd_immunity_susceptible=threshold,
         final_susceptible=final,

@@ -11,12 +11,12 @@ from epiplan.scenario.matrix import looks_swapped
 _STILL_RUNNING = 1e-3
 
 
-def cautions(system: FlowSystem, states: np.ndarray) -> tuple[str, ...]:
+def outcome_warnings(system: FlowSystem, states: np.ndarray) -> tuple[str, ...]:
     found = (_fades_unaided(system), _fewer_than_one(system, states), _cut_off(system, states))
-    return (*scenario_cautions(system.scenario), *filter(None, found))
+    return (*scenario_warnings(system.scenario), *filter(None, found))
 
 
-def scenario_cautions(scenario: Scenario) -> tuple[str, ...]:
+def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold whatever the policy."""
     return (*scenario.warnings, *filter(None, [_swapped_matrix(scenario)]))
 
