@@ -2,14 +2,23 @@
 PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
+LOWEST := .venv/lowest
+TESTS ?= -n auto --maxprocesses 4
 
-.PHONY: run test lint benchmark clean
+.PHONY: run test test-lowest lint benchmark clean
 
 run: .venv/has-core
 	$(BIN)/epiplan plan us-2020-cyclic --work-days 0,3-8 --report plan.html
 
 test: .venv/has-dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest $(TESTS)
+
+# The tests again, on the lowest version of each library that pyproject.toml allows.
+test-lowest: $(BIN)/pip
+	$(BIN)/python -m venv --clear $(LOWEST)
+	$(BIN)/python .ci/lowest_versions.py > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
+	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check

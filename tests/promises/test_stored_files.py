@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 import epiplan
-from epiplan.planning import cells
 
 FOLDER = Path(__file__).with_name("format-1")
 # Of a lockdown from day 30 to day 90. They move if a key or a default comes to mean something else.
@@ -47,8 +46,7 @@ def test_a_scenario_keeps_its_meaning(name, loss):
     assert epiplan.simulate(FOLDER / name, epiplan.Lockdown(30, 90)).loss == pytest.approx(loss, abs=1e-5)
 
 
-def test_a_sweep_reuses_a_stored_cell(tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "_METHOD", 1)
+def test_a_sweep_reuses_a_stored_cell(tmp_path):
     store = shutil.copytree(FOLDER / "cells", tmp_path / "cells")
     (stored,) = (json.loads(file.read_bytes()) for file in store.iterdir())
     swept = epiplan.sweep(FOLDER / "init.toml", {"economy.value_of_life": [40]}, store=store)

@@ -1,7 +1,10 @@
 """Running a command's work and delivering its result."""
 
 import json
-from collections.abc import Callable, Iterable
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -31,27 +34,43 @@ class Output:
         files: Iterable[PathLike] = (),
         also_writes: Path | None = None,
     ) -> Result:
-        """Check the outputs against the input `scenarios` and `files`, do the work, then print and write."""
+        """Check the outputs against the input `scenarios` and `files`, do the work, write every file, then print.
+
+        `also_writes` is the command's own `-o` file, which the result's `save` writes.
+        """
         from epiplan.present import terminal
         from epiplan.present.views import document
 
         inputs = self._check(scenarios, files, also_writes)
         with terminal.progress_bar():
             result: Any = work()
-        page = document(result)
+        page, written = document(result), []
+        try:
+            if also_writes:
+                result.save(also_writes)
+            with terminal.progress_bar():
+                contents = self._contents(result, page)
+            for path, content in contents.items():
+                check_output(path, inputs)
+                write_atomically(path, content)
+                written.append(path)
+        except InputError:  # a file that cannot be written must not cost the result
+            self._print(result, page, written)
+            raise
+        self._print(result, page, written)
+        return result
+
+    def _print(self, result: Any, page: Any, written: list[Path]) -> None:
+        from epiplan.present import terminal
+
         if self.as_json:
             print(json.dumps(for_terminal(result.to_dict()), allow_nan=False, indent=2))
         else:
             terminal.show(page)
         for warning in page.warnings:
             terminal.tell(for_terminal(warning), "Warning")
-        with terminal.progress_bar():
-            contents = self._contents(result, page)
-        for path, content in contents.items():
-            check_output(path, inputs)
-            write_atomically(path, content)
+        for path in written:
             terminal.tell(f"Wrote {path}")
-        return result
 
     def _check(self, scenarios: Iterable[str], files: Iterable[PathLike], other: Path | None) -> list[PathLike]:
         from epiplan.scenario.load import scenario_files
@@ -83,3 +102,39 @@ class Output:
                 path = self.plot.with_stem(f"{self.plot.stem}-{chart.name}") if index else self.plot
                 contents[path] = render(chart, self.plot.suffix[1:].lower())
         return contents
+
+
+def default_store(name: str) -> Path | None:
+    """Where a command keeps its finished jobs when no --store is given."""
+    from epiplan.batch import default_folder
+    from epiplan.present.terminal import tell
+
+    if (folder := default_folder(name)) is None:
+        tell("The cache folder cannot be written, so this run cannot be resumed. Give --store.", "Warning")
+    return folder
+
+
+class _Pipe:
+    """A standard stream that discards the rest once its reader has left, as `head` does."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except BrokenPipeError:
+            with Path(os.devnull).open("w") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+        return len(text)
+
+
+@contextmanager
+def surviving_closed_pipes() -> Iterator[None]:
+    """Let the work in this block finish, and succeed, even if nobody reads what it prints."""
+    with redirect_stdout(_Pipe(sys.stdout)), redirect_stderr(_Pipe(sys.stderr)):  # type: ignore[type-var]
+        yield

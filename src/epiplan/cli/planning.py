@@ -1,6 +1,5 @@
 """The commands that simulate and plan."""
 
-import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,7 +17,7 @@ from epiplan.cli.options import (
     scenario_from,
     scenarios_from,
 )
-from epiplan.cli.output import Output
+from epiplan.cli.output import Output, default_store
 from epiplan.cli.policies import POLICY, TRIGGER, PolicyFlags, SearchFlags, TriggerFlags, numbers
 from epiplan.errors import InputError
 
@@ -143,20 +142,6 @@ def _grid_values(key: str, text: str) -> list[Any]:
     raise InputError(f"'{text}' must be a list A,B,C or a range LOW:HIGH:COUNT, with from 2 to {MAX_CELLS:,} values.")
 
 
-def _default_store() -> Path | None:
-    from epiplan.present.terminal import tell
-
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "epiplan" / "sweeps"
-        folder.mkdir(parents=True, exist_ok=True)
-        if os.access(folder, os.W_OK):
-            return folder
-    except (OSError, RuntimeError):
-        pass
-    tell("The cache folder cannot be written, so this sweep cannot be resumed. Give --store.", "Warning")
-    return None
-
-
 def sweep(
     scenario: ScenarioArgument,
     *,
@@ -165,7 +150,7 @@ def sweep(
     ],
     set_values: Set = None,
     store: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Where finished cells are kept; by default ~/.cache/epiplan/sweeps.")
+        Path | None, Option(metavar="FOLDER", help="Where finished cells are kept; by default in your cache folder.")
     ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     search: SearchFlags,
@@ -175,7 +160,7 @@ def sweep(
     """Plan again over a grid of values. A stopped sweep resumes where it was."""
     loaded = scenario_from(scenario, set_values)
     grid = {key: _grid_values(key, text) for key, text in assignments(vary, "vaccine.day=365,540").items()}
-    arguments, store = search.arguments(loaded, trigger), store or _default_store()
+    arguments, store = search.arguments(loaded, trigger), store or default_store("sweeps")
     output.deliver(
         lambda: epiplan.sweep(loaded, grid, store=store, scheduler=scheduler, **arguments), scenarios=[scenario]
     )

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from epiplan.batch import ResultStore, run_jobs
 from epiplan.errors import InputError
 from epiplan.files import PathLike
-from epiplan.planning.cells import CellStore, Job, solve_on_cluster, solve_on_threads
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import outcome_line
 from epiplan.planning.outcome_warnings import scenario_warnings
+from epiplan.planning.sweep_jobs import FIELDS, SweepJob, solve
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.idle import idle_warnings
@@ -88,12 +89,12 @@ def sweep(
         raise InputError(f"The grid has {count:,} cells, over the limit of {MAX_CELLS:,}. Vary fewer values.")
     base = scenario.model_copy(update={"draws": None})
     jobs = [
-        Job(base, dict(zip(grid, values, strict=True)), replace(options, work_days=(each,)))
+        SweepJob(base, dict(zip(grid, values, strict=True)), replace(options, work_days=(each,)))
         for values in itertools.product(*grid.values())
         for each in options.work_days
     ]
-    cells = CellStore(store)
-    answers = solve_on_cluster(jobs, cells, scheduler) if scheduler else solve_on_threads(jobs, cells)
+    cells = ResultStore(store, FIELDS)
+    answers = run_jobs(solve, jobs, key=SweepJob.key, store=cells, label="Sweeping", scheduler=scheduler)
     rows = tuple(
         SweepRow(job.values, job.options.work_days[0], **answer) for job, answer in zip(jobs, answers, strict=True)
     )
