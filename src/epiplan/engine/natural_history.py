@@ -38,6 +38,10 @@ class NaturalHistory:
     def delay_days(self) -> float:
         return float(self.delay @ np.arange(len(self.delay)))
 
+    @property
+    def delay_sd_days(self) -> float:
+        return float(np.sqrt(self.delay @ (np.arange(len(self.delay)) - self.delay_days) ** 2))
+
     def delay_quantile(self, share: float) -> int:
         """The days within which this share of the deaths come."""
         return int(np.searchsorted(np.cumsum(self.delay), share))
