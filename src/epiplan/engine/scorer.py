@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from epiplan.engine.branches import DEAD, LIFE_LOSS, OUTPUT_LOSS, PEAK, Pool, World, follow
-from epiplan.engine.kernel import LANES, day_kernel, new_state
+from epiplan.engine.kernel import LANES, day_kernel, new_state, steps_per_day
 from epiplan.engine.rebound import NO_REBOUND, Rebound, rebound_table
 from epiplan.engine.tail import tail_weights
 from epiplan.model import FlowSystem
@@ -126,4 +126,4 @@ class Scorer:
 
 def warm_up(system: FlowSystem) -> None:
     """Compile or load all that scoring needs, so that a timing can leave that out."""
-    Scorer(system, 1).whole(np.zeros((1, 0, len(system.locks))))
+    Scorer(system, steps_per_day(system)).whole(np.zeros((1, 0, len(system.locks))))

@@ -4,7 +4,7 @@ import numpy as np
 
 from epiplan.errors import InputError, suggest
 from epiplan.model.builder import Builder, Population
-from epiplan.model.clinical import add_clinical
+from epiplan.model.clinical import add_clinical, check_reinfection
 from epiplan.model.contagion import Route, add_contagion
 from epiplan.model.economy import add_economy, group_costs
 from epiplan.model.own import add_own_model
@@ -23,7 +23,10 @@ def flow_system(scenario: Scenario) -> FlowSystem:
         routes, pools = add_own_model(populations[0], scenario.model)
     else:
         routes, pools = _add_blocks(populations)
-    highest_r = _add_reproduction(builder)
+    arrival = vaccine_arrival(scenario)
+    highest_r = _add_reproduction(builder, int(np.flatnonzero(arrival)[-1]))
+    for people in populations:
+        check_reinfection(people, highest_r)
     spread = add_contagion(populations, routes, pools, highest_r)
     add_economy(builder)
     builder.columns[Column.CAPACITY] = capacity(scenario)
@@ -54,7 +57,7 @@ def flow_system(scenario: Scenario) -> FlowSystem:
         compartments=builder.compartments,
         start=np.array(builder.start),
         values=values,
-        arrival=vaccine_arrival(scenario),
+        arrival=arrival,
         susceptible=tuple(row for people in populations for row in people.susceptible),
         hospital=tuple(row for people in populations for row in people.hospital),
         ledgers=tuple(people.ledger for people in populations),
@@ -92,8 +95,8 @@ def _add_blocks(populations: list[Population]) -> tuple[list[Route], list[Pool]]
     return routes, pools
 
 
-def _add_reproduction(builder: Builder) -> float:
-    """Set the values that govern transmission. Returns the highest R."""
+def _add_reproduction(builder: Builder, last_day: int) -> float:
+    """Set the values that govern transmission. Returns the highest R before it ends, on `last_day` at the latest."""
     scenario, columns = builder.scenario, builder.columns
     given, factor = scenario.reproduction, over_time(scenario, "reproduction_factor", 1.0)
     builder.start[Row.CONTACT] = builder.start[Row.PRESENT] = 1.0
@@ -105,7 +108,7 @@ def _add_reproduction(builder: Builder) -> float:
     columns[Column.ACTIVE_SHARE] = scenario.economy.lockdown_employment if active_share is None else active_share
     columns[Column.CAUTION] = scenario.behaviour.strength * 1e6
     columns[Column.ONE_PERSON] = 0 if scenario.transmission.imports_per_day else 1 / scenario.population
-    return max(given.initial, given.lockdown, given.open) * float(np.max(factor))
+    return max(given.initial, given.lockdown, given.open) * float(np.ravel(factor)[: max(last_day, 1)].max())
 
 
 def _set_start(builder: Builder, populations: list[Population]) -> None:

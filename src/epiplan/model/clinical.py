@@ -8,6 +8,7 @@ from epiplan.errors import InputError
 from epiplan.model.builder import Population
 from epiplan.model.schedules import over_time
 from epiplan.model.transmission import last_infectious_stages
+from epiplan.notices import Notice, Setting
 
 
 def add_clinical(people: Population, stage_days: dict[int, float]) -> tuple[int, ...]:
@@ -16,6 +17,31 @@ def add_clinical(people: Population, stage_days: dict[int, float]) -> tuple[int,
     also_entered = track(people, stage_days)
     people.absent |= dict.fromkeys((people.dead, *people.hospital), 1.0)
     return (people.infected[0], *also_entered)
+
+
+def check_reinfection(people: Population, highest_r: float) -> None:
+    """The parallel track does not know who is susceptible again, so it counts each illness of one person apart."""
+    disease = people.builder.scenario.transmission
+    if not (people.second_ledger and disease.immunity_days):
+        return
+    days_ill = 0.0
+    for stage, share in (("icu", "icu_share"), ("hospital", "hospital_share")):
+        days_ill = (days_ill + _value(people, f"{stage}_days")) * _value(people, share)
+    days_ill = (days_ill + _value(people, "symptomatic_days")) * (1 - _value(people, "asymptomatic_share"))
+    days_ill += _value(people, "incubation_days")
+    days_protected = disease.latent_days + disease.infectious_days + disease.immunity_days
+    endemic_share_ill = (1 - 1 / max(highest_r, 1)) * days_ill / days_protected
+    if days_ill > days_protected and endemic_share_ill > 0.5:
+        raise InputError(
+            Notice(
+                f"Immunity ends before illness does: people can be infected again after {days_protected:.3g} days, "
+                f"but are ill for {days_ill:.3g}. The parallel track would count them twice, and could find more "
+                "people ill than there are. Lengthen ",
+                Setting("transmission.immunity_days"),
+                ", or use the serial track, on which immunity starts at recovery.",
+                kind="reinfected_while_ill",
+            )
+        )
 
 
 def _value(people: Population, key: str) -> Any:

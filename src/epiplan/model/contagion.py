@@ -1,12 +1,13 @@
 """Who infects whom: the infection flows, scaled so that the next-generation matrix gives the scenario's R."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from epiplan.errors import InputError
-from epiplan.model.builder import Builder, Population
+from epiplan.model.builder import Builder, Population, Value
 from epiplan.model.system import Contagion, Importation, Pool, Transition, Waning
 
 
@@ -33,14 +34,26 @@ def spectral_radius(matrix: np.ndarray) -> np.ndarray:
 
 
 def _linear_rates(builder: Builder) -> np.ndarray:
-    """The generator of the transitions, [target, source], at their highest rates."""
+    """The generator of the transitions, [target, source], on day 0.
+
+    A dated change moves people between a stage's exits and keeps its length, so any one day gives the same R.
+    """
     rates = np.zeros((len(builder.start),) * 2)
     for flow in builder.flows:
-        if isinstance(flow, Transition | Importation | Waning):
-            rate = np.max(builder.columns[flow.rate])
+        if isinstance(flow, Transition):
+            rate = np.ravel(builder.columns[flow.rate])[0]
             rates[flow.source, flow.source] -= rate
-            rates[flow.targets[0], flow.source] += rate * isinstance(flow, Transition)
+            rates[flow.targets[0], flow.source] += rate
     return rates
+
+
+def _fastest_outflow(builder: Builder) -> float:
+    """The highest rate at which any compartment empties on any day, infection aside."""
+    leaving: dict[int, Value] = defaultdict(float)
+    for flow in builder.flows:
+        if isinstance(flow, Transition | Importation | Waning):
+            leaving[flow.source] = leaving[flow.source] + builder.columns[flow.rate]
+    return max(rate if isinstance(rate, float) else rate.max() for rate in leaving.values())
 
 
 def _infected(rates: np.ndarray, infectious: np.ndarray, routes: list[Route]) -> np.ndarray:
@@ -88,5 +101,5 @@ def add_contagion(populations: list[Population], routes: list[Route], pools: lis
     fastest_infection = sum(
         people.share * force[:, np.isin(infected, people.members)].max(axis=1) for people in populations
     )
-    fastest_rate = max(-rates.diagonal().min(), np.max(fastest_infection))
+    fastest_rate = max(_fastest_outflow(builder), np.max(fastest_infection))
     return Spread(offspring / unscaled_r, float(growth), float(fastest_rate), tuple(infected.tolist()))

@@ -89,34 +89,36 @@ def regimes(structure: Structure, row: Numbers, value: Numbers, algebra: Algebra
 
 
 def flows(
-    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], algebra: Algebra, step_days: Number = None
+    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], algebra: Algebra, over: Number = None
 ) -> Flows:
-    """Every flow at one instant. A solver with a fixed step gives its length, `step_days`."""
+    """Every flow at one instant.
+
+    Where fatality steps up at capacity, a solver may give the share of its step that is `over` capacity. It then gets
+    that blend of the flows on the two sides.
+    """
     amounts = [_progression(flow, row, value, algebra) for flow in structure.flows]
-    load = total(row[index] for index in structure.load)
-    capacity = value[Column.CAPACITY]
+    load, capacity = total_load(structure, row), value[Column.CAPACITY]
+    at_risk = [row[index] for index in _overflowing(structure)]
     if structure.overflow_is_step:
-        strained = [algebra.at_least(load, capacity) * row[index] for index in _overflowing(structure)]
+        over = algebra.at_least(load, capacity) if over is None else over
+        strained = [over * people for people in at_risk]
     elif structure.load == tuple(_overflowing(structure)) and len(structure.load) == 1:
         strained = [algebra.maximum(load - capacity, 0.0)]
     else:  # beds go to patients at random
         without_bed = 1 - capacity / algebra.maximum(load, capacity)
-        strained = [without_bed * row[index] for index in _overflowing(structure)]
+        strained = [without_bed * people for people in at_risk]
+
+    def activity_at(amounts: list[Number]) -> Number:
+        return 1 / (1 + value[Column.CAUTION] * total(deaths(structure, amounts)))
 
     activity = 1.0
-    if structure.behaviour:
-        so_far = _with_overflow(structure, amounts, strained, value, activity)
-        activity = 1 / (1 + value[Column.CAUTION] * total(deaths(structure, so_far.amounts)))
+    if structure.behaviour and structure.fatality_steps:
+        overwhelmed = _with_overflow(structure, amounts, at_risk, value, activity).amounts
+        activity = over * activity_at(overwhelmed) + (1 - over) * activity_at(amounts)
+    elif structure.behaviour:
+        activity = activity_at(_with_overflow(structure, amounts, strained, value, activity).amounts)
     for index, amount in _infections(structure, row, value, today, algebra).items():
         amounts[index] = amount * activity if structure.behaviour else amount
-
-    if structure.overflow_is_step and structure.overflows and step_days is not None:
-        # A jump spread over the load's travel in one step is integrated to second order, not first.
-        change = net_change(structure, amounts)
-        slope = total(change[index] for index in structure.load)
-        travel = algebra.maximum(algebra.maximum(slope, -slope) * step_days, _TINY)
-        over = 1 - algebra.maximum(1 - algebra.maximum(0.5 + (load - capacity) / travel, 0.0), 0.0)
-        strained = [over * row[index] for index in _overflowing(structure)]
     return _with_overflow(structure, amounts, strained, value, activity)
 
 
@@ -199,10 +201,10 @@ def costs(
 
 
 def derivatives(
-    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], algebra: Algebra, step_days: Number = None
+    structure: Structure, row: Numbers, value: Numbers, today: list[Regime], algebra: Algebra, over: Number = None
 ) -> dict[int, Number]:
     """The rate of change of every row that moves within a day."""
-    amounts, overflow_deaths, activity = flows(structure, row, value, today, algebra, step_days)
+    amounts, overflow_deaths, activity = flows(structure, row, value, today, algebra, over)
     paired = zip(structure.flows, amounts, strict=True)
     return {
         **net_change(structure, amounts),
@@ -213,8 +215,12 @@ def derivatives(
     }
 
 
+def total_load(structure: Structure, row: Numbers) -> Number:
+    return total(row[index] for index in structure.load)
+
+
 def load_ratio(structure: Structure, row: Numbers, value: Numbers) -> Number:
-    return total(row[index] for index in structure.load) / value[Column.CAPACITY]
+    return total_load(structure, row) / value[Column.CAPACITY]
 
 
 def end_day(structure: Structure, row: Numbers, value: Numbers, algebra: Algebra) -> dict[int, Number]:

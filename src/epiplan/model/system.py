@@ -133,6 +133,15 @@ class Structure:
     behaviour: bool
     quadratic: bool
 
+    @property
+    def fatality_steps(self) -> bool:
+        return self.overflow_is_step and bool(self.overflows)
+
+    @property
+    def is_smooth(self) -> bool:
+        """Whether a small error in the state can only make a small error in the loss."""
+        return not (self.fatality_steps or self.elimination)
+
 
 @dataclass(frozen=True, eq=False)
 class FlowSystem:

@@ -30,7 +30,17 @@ class SweepJob:
         except InputError:
             return ""
         values = scenario.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
-        return digest(_METHOD, values, self.options.to_dict())
+        return digest(_METHOD, values, self.options.to_dict(), *["corrected"] * _was_corrected(scenario))
+
+
+def _was_corrected(scenario: Scenario) -> bool:
+    """Whether release 1.0 could store a wrong plan for it. Its other cells are still right."""
+    return bool(
+        scenario.transmission.elimination
+        or scenario.transmission.immunity_days
+        or scenario.clinical.infected_capacity
+        or any(change.fatality_share is not None for change in scenario.changes)
+    )
 
 
 def strategy(outcome: Outcome) -> str:

@@ -88,7 +88,7 @@ class _Search:
     def _floors(self, calendars: np.ndarray, wanted: np.ndarray, *, released: bool) -> np.ndarray:
         """Lower bounds on the losses, [world, wanted release]."""
         floors = np.array(
-            [world.quick.floors(calendars, wanted, self.doubt, released=released)[wanted] for world in self.worlds]
+            [world.trusted.floors(calendars, wanted, self.doubt, released=released)[wanted] for world in self.worlds]
         )
         return np.maximum(floors, self.least[:, None], out=floors)
 

@@ -48,7 +48,7 @@ def _affordable_stride(world: World) -> int:
     """The days between the lockdowns on the map: 1, unless the model is large or the vaccine has many dates."""
     system = world.system
     policy_days = system.scenario.last_policy_day**3 / 6 * (1 + np.count_nonzero(system.arrival) / 25)
-    work = policy_days * world.quick.steps * len(world.quick.kernel.rows)
+    work = policy_days * world.trusted.steps * len(world.trusted.kernel.rows)
     return max(math.ceil(math.sqrt(work / _MOST_MAP_WORK)), 1)
 
 

@@ -26,6 +26,8 @@ class World:
     def __init__(self, system: FlowSystem) -> None:
         self.system = system
         self._use_steps(steps_per_day(system))
+        if not system.structure.is_smooth:
+            return
         last = system.scenario.last_policy_day
         samples = [Cycle(0, 0, 0, 0)] + [
             Cycle(lock, min(lock + 21, release), release, work_days)
@@ -39,6 +41,8 @@ class World:
 
     def _use_steps(self, steps: int) -> None:
         self.quick, self.accurate = Scorer(self.system, steps), Scorer(self.system, steps * FINE_STEPS)
+        # Where the loss can jump, no margin covers a long step, so a proof takes the steps of the reported figures.
+        self.trusted = self.quick if self.system.structure.is_smooth else self.accurate
 
     def confirm(self, quick: np.ndarray, accurate: np.ndarray) -> bool:
         """Whether two sets of scores agree as they must. If not, the step is halved."""
@@ -59,9 +63,9 @@ class World:
         ceiling: float,
         cutoff: float = np.inf,
     ) -> np.ndarray:
-        """The quick scores, [calendar, release, 4], with accurate ones where only those can judge the ceiling."""
+        """The trusted scores, [calendar, release, 4], with accurate ones where only those can judge the ceiling."""
         doubt = (ceiling * (1 - PEAK_MARGIN), ceiling * (1 + PEAK_MARGIN))
-        scores = self.quick.releases(calendars, wanted, after, cutoff, doubt)
+        scores = self.trusted.releases(calendars, wanted, after, cutoff, doubt)
         if ceiling < np.inf:
             loss = loss_of(scores)
             if (close := (scores[..., PEAK] > doubt[0]) & (loss <= cutoff) & (loss < np.inf)).any():
@@ -99,7 +103,7 @@ class Worlds(list[World]):
 
         def score(world: World) -> np.ndarray:
             calendars = calendars_of(world.system, policies) if shared is None else shared
-            scores = (world.accurate if accurate else world.quick).whole(calendars, (limits._ceiling,) * 2)
+            scores = (world.accurate if accurate else world.trusted).whole(calendars, (limits._ceiling,) * 2)
             too_long = calendars.sum(axis=1).max(axis=1) > limits._most_days + 1e-6
             scores[too_long | calendars[:, : limits.earliest_start].any(axis=(1, 2)), 0] = np.inf
             return scores
