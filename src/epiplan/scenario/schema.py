@@ -13,6 +13,7 @@ from epiplan.scenario.custom import Model
 from epiplan.scenario.dates import dates_to_days, day_of
 from epiplan.scenario.extensions import Behaviour, Change, Draws, Group, Mixing
 from epiplan.scenario.fields import MAX_GROUPS, MAX_HORIZON_DAYS, Section, Share, about, as_input_error, between
+from epiplan.scenario.households import Households
 from epiplan.scenario.layers import merge, nest
 from epiplan.scenario.matrix import check_matrix
 from epiplan.scenario.sections import Clinical, Economy, Reproductions, Transmission, Vaccine, keys_of_track
@@ -35,6 +36,7 @@ class Scenario(Section):
     economy: Economy
     vaccine: Vaccine
     behaviour: Behaviour = Behaviour()
+    households: Households | None = None
     changes: tuple[Change, ...] = ()
     groups: dict[str, Group] = about("Ages, regions or sectors", {})
     mixing: Mixing = Mixing()
