@@ -1,0 +1,204 @@
+"""What people would do by themselves, and what policy adds."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, get_args
+
+import numpy as np
+
+from epiplan.errors import InputError, suggest
+from epiplan.households.allocation import Allocation, allocation_of
+from epiplan.households.markets import Markets
+from epiplan.households.tax import MAX_TAX, TaxLike, daily_tax
+from epiplan.households.timeline import Timeline, mean_by_step
+from epiplan.model import FlowSystem, flow_system
+from epiplan.model.schedules import DAYS_PER_YEAR
+from epiplan.notices import Notice, by_weight
+from epiplan.planning.outcome import checked_policy, policy_dict
+from epiplan.planning.outcome_warnings import outcome_warnings
+from epiplan.policy import FixedPolicy, Policy
+from epiplan.results import Result
+from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.scenario.households import HOUSEHOLDS_IGNORED, Expectations, Households
+from epiplan.scenario.money import money_entry
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SPLIT = ("output_loss", "deaths_per_million")
+_NOTICEABLE = 0.01  # a rise in hours over normal
+
+
+@dataclass(frozen=True)
+class Equilibrium(Allocation, Result, shows="peak_infected deaths_per_million consumption_first_year welfare_gain"):
+    """The equilibrium under a policy, beside the same with `no_policy`, and with `no_reaction` either.
+
+    `tax` is the rate on each day, while the vaccine has not come. `welfare_gain` is over no policy, in years of GDP;
+    `welfare_gain_consumption` is the share by which consumption would have to rise for ever to be worth as much.
+    """
+
+    scenario: Scenario = field(repr=False)
+    expectations: Expectations
+    policy: Policy
+    tax: tuple[float, ...] = field(repr=False)
+    tax_is_local_optimum: bool
+    no_reaction: Allocation
+    no_policy: Allocation
+    welfare_gain: float
+    welfare_gain_consumption: float
+    warnings: tuple[str, ...]
+
+    @property
+    def split(self) -> dict[str, dict[str, float]]:
+        """`output_loss` and `deaths_per_million`, each in the parts of the `epidemic`, `households` and `policy`."""
+        totals = {key: [getattr(case, key) for case in (self.no_reaction, self.no_policy, self)] for key in _SPLIT}
+        return {
+            key: {"epidemic": unchecked, "households": alone - unchecked, "policy": in_all - alone}
+            for key, (unchecked, alone, in_all) in totals.items()
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        amounts = {key: getattr(self, key) for key in ("output_loss", "welfare_loss", "welfare_gain")}
+        return {
+            **self._figures(),
+            "expectations": self.expectations,
+            "policy": policy_dict(self.policy, self.scenario),
+            "welfare_gain": self.welfare_gain,
+            "welfare_gain_consumption": self.welfare_gain_consumption,
+            **money_entry(self.scenario, **amounts),
+            "split": self.split,
+            "no_reaction": self.no_reaction._figures(),
+            "no_policy": self.no_policy._figures(),
+            "tax_is_local_optimum": self.tax_is_local_optimum,
+            "tax": list(self.tax),
+            "warnings": list(self.warnings),
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A line for each step, if the vaccine comes as late as it can. Stocks are those at its start."""
+        import pandas as pd
+
+        days = self._columns["day"]
+        dates = {"date": [self.scenario.date_of(day) for day in days]} if self.scenario.start_date else {}
+        return pd.DataFrame({"day": days, **dates, **self._columns})
+
+    def _notebook_table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame({name: case._figures() for name, case in self._cases.items()})
+
+    @property
+    def _has_policy(self) -> bool:
+        return self.tax_is_local_optimum or any(self.tax) or bool(self._columns["locked"].any())
+
+    @property
+    def _cases(self) -> dict[str, Allocation]:
+        """Those that differ, by name."""
+        alone = {"People by themselves": self.no_policy} if self.expectations != "none" else {}
+        return {"No reaction": self.no_reaction, **alone, **({"With policy": self} if self._has_policy else {})}
+
+
+def equilibrium(
+    scenario: ScenarioLike,
+    policy: Policy | None = None,
+    *,
+    tax: TaxLike | None = None,
+    expectations: Expectations | None = None,
+) -> Equilibrium:
+    """Consumption, hours and the epidemic together, when each household weighs its own risk (the SIR-macro model).
+
+    This needs the `control` extra. It raises `SolverError` rather than return a path that has not converged.
+
+    Args:
+        scenario: a preset's name, a file or a `Scenario`. Its `[households]` section has the preferences.
+        policy: a lockdown with fixed dates, which households know from day 0.
+        tax: on consumption, which stands for containment: one rate such as 0.3, a list of rates by day, or "best" for
+            the weekly path with the highest welfare that a local search finds. It ends when the vaccine comes.
+        expectations: "foresight" of the whole path, "static" if people think that today's risk will last, or "none"
+            for no reaction to risk. By default they are the scenario's.
+
+    Returns:
+        The figures under the policy, the same without it and without any reaction, and the gain in welfare.
+
+    >>> import epiplan
+    >>> alone = epiplan.equilibrium("sir-macro")
+    >>> round(alone.deaths_per_million), round(alone.consumption_trough, 3)
+    (2679, -0.098)
+    >>> epiplan.equilibrium("sir-macro", tax="best").welfare_gain > 0
+    True
+    """
+    # Imported here, as they need CasADi and the result's class should not.
+    from epiplan.households.best_tax import best_tax
+    from epiplan.households.newton import Solver
+    from epiplan.households.period import Period
+    from epiplan.households.scope import assumption_warnings, check_joinable, check_steps
+
+    scenario, households = _with_households(load_scenario(scenario), expectations)
+    policy = checked_policy(policy, scenario)
+    check_joinable(scenario, policy)
+    assert isinstance(policy, FixedPolicy)
+    wants_best = isinstance(tax, str) and tax == "best"
+    rates = daily_tax(None if wants_best else tax, scenario.horizon_days)
+    system, locked = flow_system(scenario), policy.calendar(scenario)[:, 0]
+    period = Period(system, Markets.of(system, households))
+    timeline, always_open = (Timeline.of(system, households.step_days, each) for each in (locked, 0 * locked))
+    check_steps(period, timeline)
+
+    def untaxed(believed: Expectations) -> Allocation:
+        solver = Solver(period, always_open, believed)
+        return allocation_of(solver, solver.settle(solver.solve(0 * always_open.days)))
+
+    no_reaction = untaxed("none")
+    chosen = no_policy = no_reaction if households.expectations == "none" else untaxed(households.expectations)
+    if wants_best or rates.any() or locked.any():
+        solver = Solver(period, timeline, households.expectations)
+        path = solver.solve(mean_by_step(rates, timeline.edges) * (timeline.waiting > 0))
+        chosen = allocation_of(solver, best_tax(solver, path) if wants_best else solver.settle(path))
+
+    gain = no_policy.welfare_loss - chosen.welfare_loss
+    lifetime_days = households.step_days / -math.expm1(-period.discount_rate * households.step_days)
+    survivors = max(1 - no_policy.deaths_per_million / 1e6 - system.start[period.markets.dead], 1e-9)
+    step_of_day = np.searchsorted(timeline.edges, np.arange(scenario.horizon_days), side="right") - 1
+    has_learnt = timeline.memory[-1, system.structure.groups[0].streak] >= scenario.reproduction.learning_days
+    warnings = [
+        *assumption_warnings(scenario, households, has_learnt),
+        *_path_warnings(system, chosen, no_policy, wants_best),
+    ]
+    return Equilibrium(
+        **vars(chosen),
+        scenario=scenario,
+        expectations=households.expectations,
+        policy=policy,
+        tax=tuple(chosen._columns["tax"][step_of_day].tolist()),
+        tax_is_local_optimum=wants_best,
+        no_reaction=no_reaction,
+        no_policy=no_policy,
+        welfare_gain=gain,
+        welfare_gain_consumption=math.expm1(min(gain * DAYS_PER_YEAR / lifetime_days / survivors, 700)),
+        warnings=tuple(by_weight(warnings)),
+    )
+
+
+def _with_households(scenario: Scenario, expectations: Expectations | None) -> tuple[Scenario, Households]:
+    """The scenario with every assumption spelled out, so that a report lists them."""
+    households = scenario.households or Households()
+    if expectations is not None:
+        if expectations not in (known := get_args(Expectations)):
+            raise InputError(f"{expectations!r:.40} is not a kind of expectations. {suggest(str(expectations), known)}")
+        households = households.model_copy(update={"expectations": expectations})
+    return scenario.model_copy(update={"households": households}), households
+
+
+def _path_warnings(system: FlowSystem, chosen: Allocation, no_policy: Allocation, is_best: bool) -> list[str]:
+    found = [each for each in outcome_warnings(system, chosen._states) if each != HOUSEHOLDS_IGNORED]
+    if (hours := no_policy._columns["susceptible_hours"]).max() > _NOTICEABLE:
+        text = (
+            f"By themselves, the susceptible work {hours.max():.1%} more than usual around day "
+            f"{no_policy._columns['day'][hours.argmax()]:.0f}. They expect to be infected anyway, and would rather it "
+            "were now than at a worse time, as when ICUs are full."
+        )
+        found.append(Notice(text, kind="seeking_infection", weight="footnote"))
+    if is_best and chosen._columns["tax"].max() > MAX_TAX * (1 - 1e-6):
+        text = f"The best tax reaches its limit of {MAX_TAX:.0%}, so a higher one might do better still."
+        found.append(Notice(text, kind="tax_at_limit"))
+    return found

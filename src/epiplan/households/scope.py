@@ -1,0 +1,109 @@
+"""What cannot be joined with households who look ahead, and where their answer must be read with care."""
+
+import math
+
+import numpy as np
+
+from epiplan.errors import InputError
+from epiplan.households.period import Period
+from epiplan.households.timeline import Timeline
+from epiplan.model.system import Transition
+from epiplan.notices import Mend, Notice, Setting
+from epiplan.policy import FixedPolicy, Policy
+from epiplan.scenario import Scenario
+from epiplan.scenario.households import Households
+
+_MOST_CELLS = 2_000_000  # steps × compartments², with which the solver's memory grows
+_MOST_WORK = 50_000  # substeps × compartments², with which one step's Jacobian grows
+_LEAST_DISCOUNT_RATE = 0.0001
+
+
+def _refusal(name: str, reason: str, *mend: str | Mend) -> InputError:
+    return InputError(Notice(f"Households cannot be joined with {name}: {reason}. ", *mend, ".", kind="not_joinable"))
+
+
+def check_joinable(scenario: Scenario, policy: Policy) -> None:
+    if scenario.groups:
+        raise _refusal("[groups]", "all households are alike until infected", "Use a scenario without groups")
+    if scenario.model:
+        raise _refusal("a [model] of your own", "it does not say who knows of their infection", "Use a clinical track")
+    if scenario.behaviour.strength:
+        mend = Setting("behaviour.strength", 0)
+        raise _refusal(mend.key, "its fixed rule would count people's caution twice", "Give ", mend)
+    if scenario.reproduction.lockdown_acts_by == "hold":
+        mend = Setting("reproduction.lockdown_acts_by", "reshuffle")
+        raise _refusal("lock-and-hold", "those held would be households of another kind", "Give ", mend)
+    if scenario.transmission.elimination:
+        mend = Setting("transmission.elimination", False)
+        raise _refusal(mend.key, "risk would jump to 0 on a day that their choices move", "Give ", mend)
+    if scenario.clinical.infected_capacity:
+        reason = "fatality would jump at a level that their choices move"
+        raise _refusal("clinical.infected_capacity", reason, "Remove it, or use a track with ICU beds")
+    for section in ("transmission", "vaccine"):
+        if getattr(scenario, section).immunity_days:
+            raise _refusal(f"{section}.immunity_days", "they would not know when their immunity ends", "Remove it")
+    if (rate := scenario.economy.discount_rate) < _LEAST_DISCOUNT_RATE:
+        mend, reason = Setting("economy.discount_rate", 0.01), "a lifetime's utility would have next to no bound"
+        raise _refusal(f"{mend.key} = {rate:g}", reason, f"Give at least {_LEAST_DISCOUNT_RATE}, such as ", mend)
+    if not isinstance(policy, FixedPolicy):
+        name = f"a {type(policy).__name__} policy"
+        raise _refusal(name, "they must know its dates in advance", "Give a lockdown with fixed dates")
+
+
+def check_steps(period: Period, timeline: Timeline) -> None:
+    system, households = period.system, period.markets.households
+    step = Setting("households.step_days")
+    if timeline.employment.min() < 1e-6:
+        reason = "a week with no work leaves them nothing to consume"
+        raise _refusal("economy.lockdown_employment = 0", reason, "Give a share above 0")
+    if households.time == "discrete":
+        outflow = np.zeros(system.structure.rows)
+        for flow in system.structure.flows:
+            if isinstance(flow, Transition):
+                outflow[flow.source] += system.values[:, flow.rate].max()
+        if households.step_days * outflow.max() > 1 + 1e-9:
+            rule = (
+                f"In discrete time, a step of {households.step_days:g} days would take more people out of a stage of "
+                f"{1 / outflow.max():.3g} days than it holds. Shorten "
+            )
+            raise InputError(Notice(rule, step, ", or give ", Setting("households.time", "continuous"), "."))
+    rows, steps = len(period.rows), len(timeline.days)
+    if steps > (most := _MOST_CELLS // max(rows, 8) ** 2):
+        rule = f"{steps:,} steps are over the limit of {most:,} for a model of {rows} compartments. Lengthen "
+        raise InputError(Notice(rule, step, ", or shorten ", Setting("horizon_days"), "."))
+    if period.substeps * rows**2 > _MOST_WORK:
+        rule = (
+            f"A step of this model's {rows} compartments takes {period.substeps} substeps, over the limit of "
+            f"{_MOST_WORK // rows**2}. Use fewer or longer stages, or shorten "
+        )
+        raise InputError(Notice(rule, step, "."))
+
+
+def assumption_warnings(scenario: Scenario, households: Households, has_learnt: bool) -> list[str]:
+    given, reacts, found = scenario.reproduction, households.expectations != "none", list[str]()
+    undo = Setting("reproduction.open", float(f"{given.initial:.7g}"))
+    is_lower = reacts and given.open < given.initial and not math.isclose(given.open, given.initial, rel_tol=1e-6)
+    if is_lower and not given.learning_days:
+        text = (
+            f"R with everything open is {given.open:.3g}, down from {given.initial:.3g} at first. If that fall came "
+            "from people's own caution, it is counted twice, as households cut R again. To leave it to them, give "
+        )
+        found.append(Notice(text, undo, ".", kind="caution_counted_twice", weight="grave"))
+    elif is_lower and has_learnt:
+        text = (
+            f"In this scenario {given.learning_days} locked days teach caution, which lowers R from "
+            f"{given.initial:.3g} to {given.open:.3g} for good and at no cost. That is credited to policy, on top of "
+            "what households do by themselves. To leave caution to them, give "
+        )
+        found.append(Notice(text, undo, ".", kind="caution_counted_twice"))
+    if scenario.economy.quadratic_weight:
+        text = "economy.quadratic_weight is ignored here: households' utility says how much worse a deep slump is."
+        found.append(Notice(text, kind="setting_ignored"))
+    if reacts and households.consumption_share == households.work_share == Households().work_share:
+        text = (
+            "A sixth of infections are taken to come from consuming and a sixth from working, so neither fear nor a "
+            "tax can cut R by more than a third. The answer leans on that: try other values of "
+        )
+        shares = (Setting("households.consumption_share"), " and ", Setting("households.work_share"))
+        found.append(Notice(text, *shares, ".", kind="default_shares", weight="footnote"))
+    return found
