@@ -7,6 +7,7 @@ import numpy as np
 
 from epiplan.households.allocation import Allocation
 from epiplan.households.equilibria import Equilibrium
+from epiplan.model.schedules import vaccine_arrival
 from epiplan.policy.base import day_in_words
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
@@ -25,6 +26,10 @@ _BELIEFS = {
     "none": "Households ignore their risk, and respond to prices alone.",
 }
 _QUIET = 2e-3  # of a curve's largest move: a figure ends when every curve has settled to this
+
+
+def _vaccine_is_uncertain(result: Equilibrium) -> bool:
+    return np.count_nonzero(vaccine_arrival(result.scenario)) > 1
 
 
 def _change(share: float) -> str:
@@ -114,7 +119,7 @@ def _chart(result: Equilibrium, name: str, title: str, shown: list[tuple[str, st
             style.time_axis(axes, result.scenario, _last_day(result))
         style.legend_below(grid[0, 0], 5)
 
-    if result.scenario.vaccine.day is None:
+    if _vaccine_is_uncertain(result):
         caption += " Curves are those of the longest wait for the vaccine."
     return Chart(name, title, draw, caption.strip(), (9, 1.2 * len(shown) + 0.7))
 
@@ -154,7 +159,7 @@ def _cases_table(result: Equilibrium) -> Table:
         "Welfare lost": lambda case: style.loss(case.welfare_loss, scenario),
     }
     note = f"{style.loss_note(scenario)} Welfare counts lives, consumption and leisure."
-    if scenario.vaccine.day is None:
+    if _vaccine_is_uncertain(result):
         note += " Totals are expected values over the vaccine's dates; peaks and lows are those of the longest wait."
     rows = [(name, *map(cell, result._cases.values())) for name, cell in lines.items()]
     return Table(f"By day {scenario.horizon_days:,}", ("", *result._cases), rows, note)
