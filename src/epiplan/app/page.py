@@ -1,6 +1,5 @@
 """The page, and what serves one browser."""
 
-from importlib import resources
 from pathlib import Path
 
 from shiny import App, Inputs, Outputs, Session, ui
@@ -8,10 +7,10 @@ from shiny import App, Inputs, Outputs, Session, ui
 import epiplan
 from epiplan.app import sidebar
 from epiplan.app.tabs import fitting, policy, searches
+from epiplan.present.report import stylesheet
 
 
 def _layout() -> ui.Tag:
-    report_style = (resources.files("epiplan.present") / "templates" / "report.css").read_text("utf-8")
     tabs = ui.navset_underline(
         ui.nav_panel("Try a policy", policy.layout(), value="policy"),
         ui.nav_panel("Best plan", searches.plan_layout(), value="plan"),
@@ -24,7 +23,7 @@ def _layout() -> ui.Tag:
     return ui.page_bootstrap(
         ui.head_content(
             ui.tags.link(rel="icon", href="data:,"),
-            ui.tags.style(ui.HTML(report_style)),
+            ui.tags.style(ui.HTML(stylesheet())),
             ui.tags.link(rel="stylesheet", href="app.css"),
         ),
         ui.busy_indicators.use(spinners=False, pulse=False, fade=False),

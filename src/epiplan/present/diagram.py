@@ -100,7 +100,7 @@ def flow_charts(links: Sequence[Link], scenario: Scenario) -> list[Chart]:
             _draw_arrow(axes, curve, arrow)
 
     size = (max(high[0] - low[0], 9) + 0.1, high[1] - low[1] + 0.1)
-    return [Chart("flows", "Compartments and flows", draw, _caption(scenario), size)]
+    return [Chart("flows", "Compartments and flows", draw, _caption(scenario), size, narrows=False)]
 
 
 def _caption(scenario: Scenario) -> str:

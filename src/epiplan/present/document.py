@@ -1,9 +1,10 @@
 """What there is to say about a result, in a form that the terminal, the report and the app all show."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from epiplan.notices import Notice, Weight, weight_of
 from epiplan.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Chart:
     draw: Callable[["Figure"], None]
     caption: str = ""
     inches: tuple[float, float] = (9.0, 4.2)
+    narrows: bool = True  # whether it can be drawn at a phone's width; if not, it scrolls there
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,23 @@ class Document:
     @property
     def charts(self) -> dict[str, Chart]:
         return {block.name: block for block in self.blocks if isinstance(block, Chart)}
+
+    def weighing(self, weight: Weight) -> list[str]:
+        """The warnings of one weight, each once."""
+        return [warning for warning in dict.fromkeys(self.warnings) if weight_of(warning) == weight]
+
+    def worded(self, word: Callable[[str], str]) -> "Document":
+        """The same, with every message as `word` puts it for one kind of user. Warnings keep their weight."""
+
+        def block(each: Text | Table | Chart) -> Text | Table | Chart:
+            if isinstance(each, Text):
+                return replace(each, text=word(each.text))
+            if isinstance(each, Table):
+                return replace(each, note=word(each.note))
+            return replace(each, caption=word(each.caption))
+
+        warnings = [Notice(word(warning), weight=weight_of(warning)) for warning in self.warnings]
+        return replace(self, headline=word(self.headline), blocks=list(map(block, self.blocks)), warnings=warnings)
 
 
 def printable(text: str) -> str:

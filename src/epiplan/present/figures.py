@@ -14,9 +14,11 @@ from matplotlib.text import Text
 
 from epiplan.errors import InputError, suggest
 from epiplan.present.document import Chart, printable
+from epiplan.present.narrowing import fit_text
 from epiplan.present.style import GRID, INK, PALETTE
 from epiplan.present.views import document
 
+PHONE_INCHES = 4.0
 _STYLE: Any = {
     "axes.edgecolor": "#9aa3ad",
     "axes.formatter.limits": (-5, 9),
@@ -61,24 +63,36 @@ def _styled() -> Iterator[None]:
         yield
 
 
-def _draw(chart: Chart) -> Figure:
-    figure = _Figure(figsize=chart.inches, layout="constrained")
+def _draw(chart: Chart, inches: float | None = None) -> Figure:
+    width, height = chart.inches
+    figure = _Figure(figsize=(inches or width, height), layout="constrained")
     chart.draw(figure)
     for text in figure.findobj(Text):
         text.set_text(printable(text.get_text()))
+    if inches and inches < width:
+        fit_text(figure)
     return figure
 
 
-def render(chart: Chart, image_format: str) -> bytes:
+def render(chart: Chart, image_format: str, inches: float | None = None) -> bytes:
+    """A chart as the bytes of an image file, at its own width or at so many `inches`."""
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(image_format)
     with _styled():
-        _draw(chart).savefig(buffer, format=image_format, dpi=150, metadata=undated)
+        _draw(chart, inches).savefig(buffer, format=image_format, dpi=150, metadata=undated)
     return buffer.getvalue()
 
 
 def plot(result: Any, name: str | None = None) -> Figure:
-    """A Matplotlib figure of any result: its main one, or the one called `name`."""
+    """A Matplotlib figure of a result.
+
+    `result` is what any of epiplan's functions returns. `name` picks one of its figures; by default, the main one.
+
+    >>> import epiplan
+    >>> figure = epiplan.plot(epiplan.simulate("us-2020", epiplan.Lockdown(30, 90)), "calendar")
+    >>> len(figure.axes)
+    1
+    """
     charts = document(result).charts
     if not charts or (name is not None and name not in charts):
         raise InputError(f"This result has no figure '{name}'. {suggest(str(name), charts)}")

@@ -1,15 +1,17 @@
 """A result as one self-contained HTML page."""
 
 import base64
+import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 import epiplan
 from epiplan.files import PathLike, write_atomically
 from epiplan.present.document import Chart, Document, Table
-from epiplan.present.figures import render
+from epiplan.present.figures import PHONE_INCHES, render
 from epiplan.present.views import document
 from epiplan.progress import track
 from epiplan.scenario import Scenario
@@ -19,13 +21,54 @@ _MOST_SCENARIOS = 8  # columns that fit a page
 _TEMPLATES = Environment(
     loader=PackageLoader("epiplan.present"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
+_BREADTHS = {"over-page": 112, "over-tablet": 68, "over-phone": 38}  # the characters that fit on a line of each
+_LONGEST_WORD = 16  # a longer one in a table may be broken
+_PIXELS_PER_INCH = 90
+
+
+class _Image(NamedTuple):
+    source: str
+    narrow: str = ""
+
+
+def _prose(text: str) -> Markup:
+    """Text with its `code` marked, and its dates kept on one line."""
+    marked = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text)))
+    return Markup(re.sub(r"\b\d{4}-\d\d-\d\d\b", r"<time>\g<0></time>", marked))
+
+
+def _pieces(word: str) -> list[str]:
+    """Where a long word, such as a key, may be broken."""
+    return re.findall(rf"[^._]{{1,{_LONGEST_WORD}}}[._]*|[._]+", word) if len(word) > _LONGEST_WORD else [word]
+
+
+def _cell(text: str) -> Markup:
+    def written(word: str) -> Markup:
+        if re.fullmatch(r"\d{4}-\d\d-\d\d\W?", word):
+            return _prose(word)
+        return Markup("<wbr>").join(_pieces(word))
+
+    return Markup(" ").join(map(written, text.split()))
+
+
+def _breadth(table: Table) -> str:
+    """The class of a table, by the widest place that it does not fit even with its words wrapped."""
+    characters = 0
+    for index, (heading, *cells) in enumerate(zip(table.columns, *table.rows, strict=True)):
+        if index < table.text_columns:
+            cells = [piece for cell in cells for word in cell.split() for piece in _pieces(word)]
+        characters += 2 + max(map(len, ("", *heading.split(), *cells)))
+    return " ".join(name for name, most in _BREADTHS.items() if characters > most)
+
+
+_TEMPLATES.filters |= {"prose": _prose, "cell": _cell, "breadth": _breadth}
 
 
 def _shown(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        return f"{value:,.13g}" if value == round(value) else f"{value:,.6g}"
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
     if isinstance(value, dict):
         return "; ".join(f"{key}: {_shown(item)}" for key, item in value.items())
     return f"[{', '.join(map(_shown, value))}]" if isinstance(value, tuple) else str(value)
@@ -42,22 +85,48 @@ def assumptions_table(scenarios: Sequence[Scenario]) -> Table:
     ]
     names = [scenario.name for scenario in shown] if len(shown) > 1 else ["Value"]
     note = f"The first {len(shown)} of {len(scenarios)} scenarios." if len(shown) < len(scenarios) else ""
-    return Table("All assumptions", ["Assumption", "Key", *names], rows, note, text_columns=2)
+    has_lists = any(len(cell) > _LONGEST_WORD for row in rows for cell in row[2:])  # those must wrap, as words do
+    return Table("All assumptions", ["Assumption", "Key", *names], rows, note, 2 + len(names) * has_lists)
 
 
-def image_source(chart: Chart) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(render(chart, "svg")).decode()
+def _image_source(chart: Chart, inches: float | None = None) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(render(chart, "svg", inches)).decode()
 
 
-def render_html(template: str, page: Document) -> str:
-    """`report.html` is a whole page; `body.html` is its content alone."""
+def _image(chart: Chart, pixels: float | None) -> _Image:
+    if not chart.narrows:
+        return _Image(_image_source(chart))
+    if pixels:
+        return _Image(_image_source(chart, min(max(pixels / _PIXELS_PER_INCH, PHONE_INCHES), 11)))
+    return _Image(_image_source(chart), _image_source(chart, PHONE_INCHES))
+
+
+def stylesheet() -> str:
+    """The style of `body.html`."""
+    return _TEMPLATES.get_template("report.css").render()
+
+
+def render_html(template: str, page: Document, pixels: float | None = None) -> str:
+    """`report.html` is a whole page; `body.html` is its content alone.
+
+    Figures are drawn for a place so many `pixels` wide, or else twice: for paper and for a phone.
+    """
     blocks = [*page.blocks, *([assumptions_table(page.scenarios)] if page.scenarios else [])]
-    images = {chart.name: image_source(chart) for chart in track(page.charts.values(), "Drawing", len(page.charts))}
+    images = {chart.name: _image(chart, pixels) for chart in track(page.charts.values(), "Drawing", len(page.charts))}
     return _TEMPLATES.get_template(template).render(
         page=page, blocks=blocks, images=images, version=epiplan.__version__
     )
 
 
 def write_report(result: Any, path: PathLike) -> None:
-    """Write any result as one HTML page that needs no other file and no network."""
+    """Write a result as one HTML page, which needs no other file and no network, and prints on A4 or Letter.
+
+    `result` is what any of epiplan's functions returns. The file at `path` is replaced only once the page is whole.
+
+    >>> import epiplan, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     epiplan.write_report(epiplan.theory.phase_path(2.5), page := pathlib.Path(folder, "phase.html"))
+    ...     "Phase diagram" in page.read_text("utf-8")
+    True
+    """
     write_atomically(path, render_html("report.html", document(result)))

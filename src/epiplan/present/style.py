@@ -2,16 +2,18 @@
 
 import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from epiplan.rounding import people, significant
 from epiplan.scenario import Scenario
 from epiplan.scenario.money import in_money
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.text import Text
 
 INK, GRID, MUTED, LOCKED = "#1f2933", "#e8ebee", "#7b8794", "#d4d7dc"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
@@ -28,26 +30,6 @@ def count(number: float | None) -> str:
     if number is None:
         return "–"
     return f"{number:,.0f}" if abs(number) >= 9.95 or number == round(number) else f"{number:.1f}"
-
-
-def significant(number: float, digits: int) -> str:
-    """A number to so many significant digits, with no power of ten.
-
-    >>> significant(268_612, 3), significant(0.8134484, 2), significant(9.996, 3)
-    ('269,000', '0.81', '10.0')
-    """
-    rounded = float(f"{number:.{digits}g}")
-    places = digits - 1 - math.floor(math.log10(abs(rounded))) if rounded else 0
-    return f"{rounded + 0.0:,.{max(places, 0)}f}"
-
-
-def people(number: float | None, digits: int = 3) -> str:
-    """A modelled number of people, without the digits that no model knows.
-
-    >>> people(15_972.3), people(15_972.3, 2), people(4.4)
-    ('16,000', '16,000', '4')
-    """
-    return "–" if number is None else f"{round(float(f'{number:.{digits}g}')):,}"
 
 
 def known_digits(low: float, high: float) -> int:
@@ -91,20 +73,36 @@ def loss_in_words(years_of_gdp: float, scenario: Scenario, digits: int = 2) -> s
     return loss(years_of_gdp, scenario, digits)
 
 
-def loss_note(scenario: Scenario) -> str:
-    """What the losses in a table are counted in."""
-    economy = scenario.economy
-    if economy.gdp_per_head is None:
+def loss_unit(scenario: Scenario) -> tuple[float, str]:
+    """For an axis: the factor that turns years of GDP into a handy unit, and that unit's name."""
+    if (gdp := in_money(scenario, 1)) is None:
+        return 1, "years of GDP"
+    scale, unit = next(((scale, unit) for scale, unit in _LARGE_AMOUNTS if gdp >= 10 * scale), (1, ""))
+    return gdp / scale, f"{scenario.economy.currency or 'money'}{unit}"
+
+
+def loss_note(*scenarios: Scenario) -> str:
+    """What the losses in a table of these scenarios are counted in."""
+    if (priced := common_money(scenarios)).economy.gdp_per_head is None:
         return "Losses are in years of GDP."
-    life = money(economy.value_of_life * economy.gdp_per_head, economy.currency, 3)
-    own_values = any(group.value_of_life is not None for group in scenario.groups.values())
-    valued = "groups have their own values of a life" if own_values else f"a life is valued at {life}"
-    return f"A year's GDP is {loss(1, scenario)}, and {valued}."
+    note, economy = f"A year's GDP is {loss(1, priced)}", priced.economy
+    values = {each.economy.value_of_life for each in scenarios}
+    values |= {group.value_of_life for each in scenarios for group in each.groups.values() if group.value_of_life}
+    life = money(economy.value_of_life * priced.economy.gdp_per_head, economy.currency, 3)
+    return f"{note}, and a life is valued at {life}." if len(values) == 1 else f"{note}."
+
+
+def common_money(scenarios: Sequence[Scenario]) -> Scenario:
+    """The scenario by which to write losses side by side: in money only if all have the same GDP."""
+    first = scenarios[0]
+    if len({(in_money(each, 1), each.economy.currency) for each in scenarios}) == 1:
+        return first
+    return first.model_copy(update={"economy": first.economy.model_copy(update={"gdp_per_head": None})})
 
 
 def percent(share: float | None) -> str:
     """A share, or the ICU load over the beds, in whole percents."""
-    return "–" if share is None else f"{share:,.0%}"
+    return "–" if share is None else "<1%" if 0 < share < 0.005 else f"{share:,.0%}"
 
 
 def decimals(number: float | None, places: int = 4) -> str:
@@ -161,6 +159,17 @@ def shade_locked(axes: "Axes", scenario: Scenario, degrees: np.ndarray, name: st
         days = times(scenario, np.arange(len(degrees)))
         transform = axes.get_xaxis_transform()
         axes.fill_between(days, degrees, step="post", transform=transform, color=LOCKED, lw=0, alpha=0.7, label=name)
+
+
+def title_of(axes: "Axes") -> "Text":
+    """The title, which the house style sets on the left. Matplotlib has no public name for it."""
+    return axes._left_title  # type: ignore[attr-defined]
+
+
+def column_heading(axes: "Axes", text: str, columns: int, colour: str = INK) -> None:
+    """A heading over the titles of one of so many columns of panels."""
+    heading = wrapped(text, max(int(8.5 * axes.figure.bbox.width / axes.figure.dpi / columns), 8))
+    axes.annotate(heading, (0, 1), (0, 5), title_of(axes), "offset points", color=colour, size=11, weight="bold")
 
 
 def legend_below(axes: "Axes", columns: int = 4) -> None:

@@ -5,6 +5,7 @@ import textwrap
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 
 from rich import box
@@ -12,11 +13,13 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text as Plain
 
+from epiplan.notices import by_weight, weight_of
 from epiplan.present.document import Document, Table, Text, printable
 from epiplan.progress import reporting
 
 _WIDEST = 120
 _PIPE_WIDTH = 150  # so that numbers are not cut short when output goes to a file
+_NARROWEST_WORDS = 12  # a column of words wraps down to this many characters
 _QUIET_SECONDS = 0.5
 
 
@@ -57,23 +60,53 @@ def _grid(table: Table, room: int) -> Grid:
     return grid
 
 
+def _parts(table: Table, room: int) -> Iterator[Table]:
+    """A table too broad for the terminal, as several that each repeat its first column."""
+    widths, words = _widths(table, 0), table.text_columns
+    needs = [2 + (min(width, _NARROWEST_WORDS) if index < words else width) for index, width in enumerate(widths)]
+    kept: list[list[int]] = [[]]
+    for index, need in enumerate(needs):
+        if index > words and sum(needs[each] for each in kept[-1]) + need > room + 2:
+            kept.append([0] if words else [])
+        kept[-1].append(index)
+    for indices in kept:
+        columns, *rows = ([line[index] for index in indices] for line in (table.columns, *table.rows))
+        yield replace(table, columns=columns, rows=rows, text_columns=sum(index < words for index in indices))
+
+
 def show(page: Document) -> None:
+    """The result on standard output. Grave warnings are part of it, as it may be saved and read alone."""
     console = _console()
     console.print(_plain(page.title, "dim"), _plain(page.headline, "bold"), sep="\n")
+    for warning in page.weighing("grave"):
+        console.print(_labelled(warning, "Warning"))
     for block in page.blocks:
         if isinstance(block, Text):
             console.print("", _plain(f"{block.title}. {block.text}" if block.title else block.text), sep="\n")
         elif isinstance(block, Table) and block.in_terminal:
             console.print("", _plain(block.title, "bold"), sep="\n")
-            console.print(_grid(block, min(console.width, _WIDEST)))
+            for part in _parts(block, console.width):
+                console.print(_grid(part, min(console.width, _WIDEST)))
             if block.note:
                 console.print(_plain(block.note, "dim"))
 
 
+def warn(page: Document, *, shown: bool) -> None:
+    """The warnings on standard error, gravest first, but for any that `show` has just put on the same screen."""
+    seen = page.weighing("grave") if shown and sys.stdout.isatty() else []
+    for warning in by_weight(page.warnings):
+        if warning not in seen:
+            tell(warning, "Note" if weight_of(warning) == "footnote" else "Warning")
+
+
+def _labelled(message: str, kind: str) -> Plain:
+    colour = {"Error": "bold red", "Note": "dim"}.get(kind, "bold yellow")
+    return Plain.assemble(_plain(f"{kind}: " * bool(kind), colour), _plain(message))
+
+
 def tell(message: str, kind: str = "") -> None:
     """A line on standard error, which leaves standard output to the result."""
-    prefix = _plain(f"{kind}: ", "bold red" if kind == "Error" else "bold yellow") if kind else Plain()
-    _console(stderr=True).print(prefix + _plain(message), soft_wrap=True)
+    _console(stderr=True).print(_labelled(message, kind), soft_wrap=True)
 
 
 @contextmanager

@@ -143,7 +143,7 @@ class Economy(Section):
             raise ValueError("give only one of value_of_life and value_of_life_money.")
         if (per_head := values.get("gdp_per_head")) is None:
             raise ValueError("value_of_life_money needs gdp_per_head, in the same money. Add it.")
-        if not all(isinstance(each, numbers.Real) and 0 < each < math.inf for each in (money, per_head)):
+        if not all(isinstance(each, numbers.Real) and 0 < float(each) < math.inf for each in (money, per_head)):
             return {**values, "value_of_life": 0}  # each key's own check says what is wrong with it, if anything
         if money / per_head > MAX_VALUE_OF_LIFE:
             raise ValueError(

@@ -12,7 +12,7 @@ from epiplan.policy import Calendar, Intensity
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table
 from epiplan.present.style import count, decimals
-from epiplan.present.views.shared import LOSS_NOTE, brief, finish_panel, panels
+from epiplan.present.views.shared import ICU_NOTE, brief, finish_panel, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -147,31 +147,34 @@ def _headline(rows: Sequence[ComparisonRow]) -> str:
 
 def view(result: Comparison) -> Document:
     rows, names = result.rows, _names(result.rows)
+    priced = style.common_money(scenarios := [row.outcome.scenario for row in rows])
     lines = [
         (
             name,
             decimals(row.peak_day, 1),
             f"{row.peak_infected:.2%}",
             "never" if row.icu_full_day is None and row.outcome.peak_icu_ratio else decimals(row.icu_full_day, 1),
-            decimals(row.outcome.peak_icu_ratio, 2),
+            style.percent(row.outcome.peak_icu_ratio),
             "not yet" if row.end_day is None else decimals(row.end_day, 0),
             f"{row.outcome.final_susceptible:.1%}",
             count(row.outcome.deaths_per_million),
-            decimals(row.outcome.loss),
+            style.loss(row.outcome.output_loss, priced),
+            style.loss(row.outcome.loss, priced),
         )
         for name, row in zip(names, rows, strict=True)
     ]
     columns = ("Peak day", "Peak infected", "ICUs full on day", "Peak ICU", "Ends on day", "Susceptible at end")
-    note = f"An epidemic ends when fewer than 1 in {1 / OVER_BELOW:,.0f} are infected, for good. {LOSS_NOTE}"
+    note = f"An epidemic ends when fewer than 1 in {1 / OVER_BELOW:,.0f} are infected, for good. "
+    note += f"{style.loss_note(*scenarios)} {ICU_NOTE}"
     if any(row.outcome.scenario.vaccine.day is None for row in rows):
-        note += " Days, peaks and curves are for the vaccine's latest date; the last three columns are expected values."
+        note += " Days, peaks and curves are for the vaccine's latest date; the last four columns are expected values."
     title = rows[0].policy if len({row.policy for row in rows}) == 1 else "Each policy"
     return Document(
         title=", ".join(dict.fromkeys(row.scenario for row in rows)),
         headline=_headline(rows),
         blocks=[
             _overlay_chart(result),
-            Table(title, ("", *columns, "Deaths /million", "Loss"), lines, note),
+            Table(title, ("Case", *columns, "Deaths /million", "Output loss", "Loss"), lines, note),
             phase_chart(result),
         ],
         warnings=result.warnings,

@@ -1,24 +1,32 @@
 """Runs among whole people."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from epiplan.planning.ensemble import Ensemble
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table
-from epiplan.present.style import count, decimals
-from epiplan.present.views.shared import LOSS_NOTE, draw_bands, panels
+from epiplan.present.style import count
+from epiplan.present.views.shared import ICU_NOTE, draw_bands, panels
+from epiplan.rounding import people
+from epiplan.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LINES: dict[str, tuple[str, Callable[[float], str]]] = {
-    "loss": ("Loss", decimals),
-    "deaths_per_million": ("Deaths per million", count),
-    "deaths": ("Deaths", count),
-    "peak_icu_ratio": ("Peak ICU", lambda ratio: decimals(ratio, 2)),
-    "locked_days": ("Locked days", count),
-}
+
+def _lines(scenario: Scenario) -> dict[str, tuple[str, Callable[[float], str]]]:
+    loss = partial(style.loss, scenario=scenario)
+    return {
+        "loss": ("Loss", loss),
+        "output_loss": ("Loss in output", loss),
+        "life_loss": ("Loss in lives", loss),
+        "deaths": ("Deaths", people),
+        "deaths_per_million": ("Deaths per million", count),
+        "peak_icu_ratio": ("Peak ICU", style.percent),
+        "locked_days": ("Locked days", count),
+    }
 
 
 def view(ensemble: Ensemble) -> Document:
@@ -37,7 +45,7 @@ def view(ensemble: Ensemble) -> Document:
             name,
             *map(write, (getattr(ensemble.deterministic, key), ensemble.mean[key], *ensemble.quantiles[key].values())),
         )
-        for key, (name, write) in _LINES.items()
+        for key, (name, write) in _lines(scenario).items()
         if key in ensemble.mean
     ]
     figures = [
@@ -47,12 +55,13 @@ def view(ensemble: Ensemble) -> Document:
         )
     ]
     figures += [] if breach is None else [(f"{breach:.1%}", "of runs need more ICU beds than there are")]
+    note = f"{style.loss_note(scenario)} {ICU_NOTE}"
     return Document(
         title=f"{scenario.name}: {ensemble.runs:,} runs among whole people, seed {ensemble.seed}",
         headline=f"{ensemble.policy.describe(scenario)}: {', and '.join(' '.join(pair) for pair in figures)}.",
         blocks=[
             Chart("bands", "The spread of the runs", draw, "Days locked in most runs are shaded.", (9, 7)),
-            Table("Outcomes", ("", "Equations", "Mean", "5%", "25%", "Median", "75%", "95%"), rows, LOSS_NOTE),
+            Table("Outcomes", ("Figure", "Equations", "Mean", "5%", "25%", "Median", "75%", "95%"), rows, note),
         ],
         warnings=ensemble.warnings,
         scenarios=[scenario],

@@ -47,7 +47,7 @@ def _paces(result: Explanation) -> Table:
     if stages and result.stand_in_sir and (stages.latent_days or stages.infectious_stages > 1):
         rows.append(_pace_row(f"SIR-{stages.equivalent_sir().infectious_days:g} stand-in", result.stand_in_sir))
         note += " The stand-in has one period, as long as the latent and infectious together, and the same final size."
-    return Table("Speed", ("", "R", "Growth a day", "Days to double", "Days to halve"), rows, note)
+    return Table("Speed", ("Case", "R", "Growth a day", "Days to double", "Days to halve"), rows, note)
 
 
 def _infection(result: Explanation) -> Table:
@@ -62,7 +62,7 @@ def _infection(result: Explanation) -> Table:
             ("Generation interval, days", decimals(result.generation_mean_days, 1)),
             ("  its standard deviation", decimals(result.generation_sd_days, 1)),
         ]
-    return Table("One infection", ("", "Mean"), rows)
+    return Table("One infection", ("Figure", "Mean"), rows)
 
 
 def _epidemic(result: Explanation) -> Table:
@@ -74,7 +74,9 @@ def _epidemic(result: Explanation) -> Table:
         ("Most latent or infectious at once", _percent(result.peak_infected)),
         ("  on day", decimals(result.peak_day, 1)),
     ]
-    return Table(f"The unchecked epidemic, at R = {result.reproduction:.4g}", ("", ""), rows, " ".join(result.notes))
+    return Table(
+        f"The unchecked epidemic, at R = {result.reproduction:.4g}", ("Figure", "Value"), rows, " ".join(result.notes)
+    )
 
 
 def cycle_table(cycles: CycleTable, own: float | None = None) -> Table:

@@ -10,6 +10,7 @@ from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table
 from epiplan.present.style import count, decimals
 from epiplan.present.views.shared import brief
+from epiplan.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,8 +23,12 @@ def _curves(frontier: Frontier) -> dict[int, list[FrontierPoint]]:
     return {work_days: list(points) for work_days, points in groupby(frontier.points, lambda point: point.work_days)}
 
 
-def _places(points: list[FrontierPoint]) -> tuple[list[float], list[float]]:
-    return [point.deaths_per_million for point in points], [point.output_loss * 100 for point in points]
+def _life(value: float | None, scenario: Scenario) -> str:
+    """A value of life: in money, or else in years of GDP per head."""
+    per_head = scenario.economy.gdp_per_head
+    if value is None or per_head is None:
+        return decimals(value, 1)
+    return style.money(value * per_head, scenario.economy.currency, 3)
 
 
 def _picked(points: list[FrontierPoint]) -> list[FrontierPoint]:
@@ -36,27 +41,38 @@ def _is_chosen(point: FrontierPoint, value_of_life: float) -> bool:
 
 
 def _chart(frontier: Frontier) -> Chart:
+    scenario = frontier.scenario
+    factor, unit = style.loss_unit(scenario) if scenario.economy.gdp_per_head else (100, "% of a year's GDP")
+
+    def places(points: list[FrontierPoint]) -> tuple[list[float], list[float]]:
+        return [point.deaths_per_million for point in points], [point.output_loss * factor for point in points]
+
     def draw(figure: "Figure") -> None:
         axes, curves = figure.subplots(), _curves(frontier)
         for index, (work_days, points) in enumerate(curves.items()):
             colour, name = style.colour(index), f"k = {work_days}" if len(curves) > 1 else None
-            axes.plot(*_places(points), ".", color=colour, ms=3.5, alpha=0.35, mew=0)
-            axes.plot(*_places(_picked(points)), "o", color=colour, ms=4.5, label=name)
+            axes.plot(*places(points), ".", color=colour, ms=3.5, alpha=0.35, mew=0)
+            axes.plot(*places(_picked(points)), "o", color=colour, ms=4.5, label=name)
             for jump in frontier.jumps:
                 if jump.below.work_days == work_days:
-                    places = _places([jump.below, jump.above])
-                    axes.plot(*places, "--", color=colour, lw=1)
+                    ends = places([jump.below, jump.above])
+                    axes.plot(*ends, "--", color=colour, lw=1)
                     if len(curves) <= 2:
-                        middle = (float(np.mean(places[0])), float(np.mean(places[1])))
+                        middle = (float(np.mean(ends[0])), float(np.mean(ends[1])))
                         box = {"fc": "white", "ec": colour, "boxstyle": "round,pad=0.2", "lw": 0.6}
                         axes.annotate(
-                            f"{jump.value_of_life:.3g}", middle, ha="center", va="center", color=colour, bbox=box
+                            _life(jump.value_of_life, scenario),
+                            middle,
+                            ha="center",
+                            va="center",
+                            color=colour,
+                            bbox=box,
                         )
         chosen = [point for point in frontier.points if _is_chosen(point, frontier.scenario.economy.value_of_life)]
         axes.plot(
-            *_places(chosen), "*", color=style.INK, mfc="white", ms=14, label="Best at this scenario's value of life"
+            *places(chosen), "*", color=style.INK, mfc="white", ms=14, label="Best at this scenario's value of life"
         )
-        axes.set(xlabel="Deaths per million", ylabel="Output lost, % of a year's GDP", ylim=(0, None))
+        axes.set(xlabel="Deaths per million", ylabel=f"Output lost, {unit}", ylim=(0, None))
         style.plain_numbers(axes.xaxis)
         style.legend_below(axes)
 
@@ -79,10 +95,12 @@ def _table(frontier: Frontier) -> Table:
             is_chosen = _is_chosen(point, frontier.scenario.economy.value_of_life)
             if is_chosen or index % every == 0 or point in ends:
                 chosen += [len(rows)] * is_chosen
-                span = decimals(point.value_of_life_from, 1), decimals(point.value_of_life_to, 1)
+                span = (_life(each, frontier.scenario) for each in (point.value_of_life_from, point.value_of_life_to))
                 policy = brief(point.policy, frontier.scenario)
-                rows.append((policy, *span, decimals(point.output_loss), count(point.deaths_per_million)))
-    note = f"Values of life are in years of GDP per head. The CSV has all {len(frontier.points):,} points."
+                output = style.loss(point.output_loss, frontier.scenario)
+                rows.append((policy, *span, output, count(point.deaths_per_million)))
+    units = "Values of life are in years of GDP per head. " * (frontier.scenario.economy.gdp_per_head is None)
+    note = f"{units}{style.loss_note(frontier.scenario)} The CSV has all {len(frontier.points):,} points."
     columns = ("Policy", "Value of life from", "to", "Output loss", "Deaths /million")
     return Table("Which value of life picks which plan", columns, rows, note, 1, chosen)
 
@@ -92,10 +110,12 @@ def view(frontier: Frontier) -> Document:
     if frontier.jumps:
         jump = max(frontier.jumps, key=lambda each: each.below.deaths_per_million - each.above.deaths_per_million)
         cycle = f" with k = {jump.below.work_days}" * (len(_curves(frontier)) > 1)
+        scenario = frontier.scenario
+        life = _life(jump.value_of_life, scenario) + " years of GDP per head" * (not scenario.economy.gdp_per_head)
+        below, above = (style.loss_in_words(each.output_loss, scenario) for each in (jump.below, jump.above))
         headline = (
-            f"At a value of life of {jump.value_of_life:.3g} years of GDP per head, the best plan{cycle} jumps from "
-            f"{count(jump.below.deaths_per_million)} deaths per million and {jump.below.output_loss:.1%} of a year's "
-            f"output to {count(jump.above.deaths_per_million)} and {jump.above.output_loss:.1%}."
+            f"At a value of life of {life}, the best plan{cycle} jumps from {count(jump.below.deaths_per_million)} "
+            f"deaths per million and {below} in lost output to {count(jump.above.deaths_per_million)} and {above}."
         )
     return Document(
         title=f"Lives against output in {frontier.scenario.name}",

@@ -3,11 +3,13 @@
 from typing import TYPE_CHECKING
 
 from epiplan.planning.outcome import Outcome
+from epiplan.policy.base import day_in_words
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table
 from epiplan.present.style import count, decimals
 from epiplan.present.views.calendars import calendar_charts
-from epiplan.present.views.shared import group_tables, key_figures, paths_chart
+from epiplan.present.views.shared import group_tables, key_figures, paths_chart, without_ranges
+from epiplan.rounding import people
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,15 +32,17 @@ def _reproduction_chart(outcome: Outcome) -> Chart:
 
 
 def view(outcome: Outcome) -> Document:
-    rows = [
-        ("Loss, in years of GDP", decimals(outcome.loss)),
-        ("  of which output", decimals(outcome.output_loss)),
-        ("  of which lives", decimals(outcome.life_loss)),
-        ("Deaths", count(outcome.deaths)),
+    scenario = outcome.scenario
+    losses = {"": outcome.loss, "  of which output": outcome.output_loss, "  of which lives": outcome.life_loss}
+    rows = [(name or "Loss, in years of GDP", decimals(loss)) for name, loss in losses.items()]
+    if scenario.economy.gdp_per_head is not None:
+        rows += [(name or "Loss, in money", style.loss(loss, scenario)) for name, loss in losses.items()]
+    rows += [
+        ("Deaths", people(outcome.deaths)),
         ("  per million", count(outcome.deaths_per_million)),
-        ("Deaths for want of a bed", count(outcome.overflow_deaths)),
+        ("Deaths for want of a bed", people(outcome.overflow_deaths)),
         ("  per million", count(outcome.overflow_deaths_per_million)),
-        ("Peak ICU load, times capacity", decimals(outcome.peak_icu_ratio, 2)),
+        ("Peak ICU load, of capacity", style.percent(outcome.peak_icu_ratio)),
         ("Susceptible at the end", f"{outcome.final_susceptible:.1%}"),
         ("Locked days", count(outcome.locked_days)),
     ]
@@ -49,11 +53,11 @@ def view(outcome: Outcome) -> Document:
         blocks=[
             paths_chart(outcome),
             *calendar_charts(outcome),
-            Table("Outcome", ("", f"By day {outcome.scenario.horizon_days}"), rows, note),
+            Table("Outcome", ("Figure", f"By {day_in_words(scenario.horizon_days, scenario)}"), rows, note),
             *group_tables(outcome),
             _reproduction_chart(outcome),
         ],
-        warnings=outcome.warnings,
+        warnings=(*outcome.warnings, *without_ranges(scenario)),
         key_figures=key_figures(outcome),
         scenarios=[outcome.scenario],
     )

@@ -11,21 +11,33 @@ from epiplan.planning.search.landscape import LossMap
 from epiplan.policy.reacting import WATCHED
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
-from epiplan.present.style import count, decimals
+from epiplan.present.style import count
 from epiplan.present.views.calendars import calendar_charts, degree_tables
 from epiplan.present.views.shared import (
     FIGURE_COLUMNS,
-    LOSS_NOTE,
+    ICU_NOTE,
     brief,
     brittleness_table,
     figure_cells,
     group_tables,
     key_figures,
     paths_chart,
+    without_ranges,
 )
+from epiplan.rounding import people, significant
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _against_no_lockdown(plan: Plan) -> list[Text]:
+    best, other = plan.best, plan.no_intervention
+    if not best.locked_days:
+        return []
+    saved, cost = other.deaths - best.deaths, best.output_loss - other.output_loss
+    lives = f"{'saves' if saved >= 0 else 'costs'} about {people(abs(saved), 2)} lives"
+    output = f"{'costs' if cost >= 0 else 'saves'} {style.loss_in_words(abs(cost), plan.scenario)} in output"
+    return [Text(f"Against no lockdown, this plan {lives} and {output}.")]
 
 
 def _comparison(plan: Plan) -> Table:
@@ -41,9 +53,10 @@ def _comparison(plan: Plan) -> Table:
         )
         for name, each in named.items()
     ]
-    note = "k is the open days in a cycle's fortnight. " * any(plan.by_work_days) + LOSS_NOTE
+    note = "k is the open days in a cycle's fortnight. " * any(plan.by_work_days)
+    note += f"{style.loss_note(plan.scenario)} {ICU_NOTE}"
     note += " * breaks the limits." * any(row[0].endswith("*") for row in rows)
-    return Table("The plan beside the extremes", ("", "Policy", *FIGURE_COLUMNS), rows, note, 2, [best_row])
+    return Table("The plan beside the extremes", ("Plan", "Policy", *FIGURE_COLUMNS), rows, note, 2, [best_row])
 
 
 def _alternatives(plan: Plan) -> Table | Text:
@@ -52,12 +65,12 @@ def _alternatives(plan: Plan) -> Table | Text:
 
     def row(name: str, outcome: Outcome) -> tuple[str, ...]:
         shocks = plan._shocks[outcome.policy].values()
-        figures = (decimals(outcome.loss), count(outcome.deaths_per_million))
-        return (name, brief(outcome.policy, plan.scenario), *figures, *(decimals(each.loss, 3) for each in shocks))
+        loss, *shocked = (style.loss(each, plan.scenario) for each in (outcome.loss, *(each.loss for each in shocks)))
+        return (name, brief(outcome.policy, plan.scenario), loss, count(outcome.deaths_per_million), *shocked)
 
     rows = [row("Best", plan.best), *(row(str(rank), each) for rank, each in enumerate(plan.alternatives, 1))]
     columns = (
-        "",
+        "Plan",
         "Policy",
         "Loss",
         "Deaths /million",
@@ -78,15 +91,16 @@ def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
     def draw(figure: "Figure") -> None:
         from matplotlib.colors import LogNorm
 
-        axes, loss = figure.subplots(), np.ma.masked_invalid(loss_map.loss)
+        factor, loss_unit = style.loss_unit(plan.scenario)
+        axes, loss = figure.subplots(), np.ma.masked_invalid(loss_map.loss) * factor
         across, up = (loss_map.y, loss_map.x) if by_dates else (np.arange(len(loss_map.y)), np.arange(len(loss_map.x)))
         lowest = max(loss.min(), loss.max() * 1e-4, 1e-12)
         norm = LogNorm(lowest, max(loss.max(), lowest * 1.01), clip=True)
         mesh = axes.pcolormesh(across, up, loss, cmap="viridis_r", norm=norm, shading="nearest", rasterized=True)
-        bar = figure.colorbar(mesh, label="Loss, in years of GDP", pad=0.02)
+        bar = figure.colorbar(mesh, label=f"Loss, in {loss_unit}", pad=0.02)
         bar.set_ticks(
             ticks := np.geomspace(norm.vmin or lowest, norm.vmax or lowest, 6).tolist(),
-            labels=[f"{tick:.3g}" for tick in ticks],
+            labels=[significant(tick, 3) for tick in ticks],
         )
         bar.minorticks_off()
         marks: dict[str, Any] = {"clip_on": False, "zorder": 3, "edgecolors": style.INK}
@@ -135,17 +149,18 @@ def view(plan: Plan) -> Document:
         title=f"The best plan for {plan.scenario.name}",
         headline=f"{plan.best.policy.describe(plan.scenario)}.",
         blocks=[
+            *_against_no_lockdown(plan),
+            _comparison(plan),
             paths_chart(plan.best),
             *calendar_charts(plan.best),
             *degree_tables(plan.best),
-            _comparison(plan),
             *group_tables(plan.best),
             brittleness_table(plan.best, plan.brittleness),
             _alternatives(plan),
             *([_map_chart(plan, loss_map)] if loss_map and has_map else []),
             Text(search),
         ],
-        warnings=plan.warnings,
+        warnings=(*plan.warnings, *without_ranges(plan.scenario)),
         key_figures=key_figures(plan.best),
         scenarios=[plan.scenario],
     )

@@ -1,13 +1,14 @@
 """Plans made under one scenario and lived under another."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from epiplan.planning.families import Limits
 from epiplan.planning.regrets import Regret, RegretCell
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
-from epiplan.present.style import count, decimals
+from epiplan.present.style import count
 from epiplan.present.views.shared import brief, finish_panel, panels
 
 if TYPE_CHECKING:
@@ -43,10 +44,7 @@ def _chart(regret: Regret) -> Chart:
                     columns, dashes = cell.outcome._columns, "--" if cell.actual == assumed else "-"
                     times = style.times(regret.cells[0].outcome.scenario, columns["day"])
                     axes.plot(times, columns[key] * factor, dashes, color=style.colour(index), lw=1.6)
-            heading = style.wrapped(f"Planned for {assumed}", 80 // len(rows))
-            column[0].annotate(
-                heading, (0, 1), (0, 24), xycoords="axes fraction", textcoords="offset points", size=11, weight="bold"
-            )
+            style.column_heading(column[0], f"Planned for {assumed}", len(rows))
             last_day = max(scenario.horizon_days for scenario in regret._scenarios.values())
             style.time_axis(column[-1], regret.cells[0].outcome.scenario, last_day)
         for row, (key, title, _) in zip(grid, shown, strict=True):
@@ -57,14 +55,18 @@ def _chart(regret: Regret) -> Chart:
         style.legend_below(grid[0, 0], 3)
 
     caption = "Dashed lines are what the planner expects, and solid lines what happens in the other scenarios. "
-    return Chart("paths", "Planned against realized", draw, caption + "Days locked as planned are shaded.", (9, 7.4))
+    caption += "Days locked as planned are shaded."
+    return Chart("paths", "Planned against realized", draw, caption, (9, 7.4), narrows=len(rows) < 3)
 
 
 def view(regret: Regret) -> Document:
     worst = max(regret.cells, key=lambda cell: cell.regret or 0)
+    priced = style.common_money(scenarios := list(regret._scenarios.values()))
+    loss = partial(style.loss, scenario=priced)
     headline = (
         f"The costliest mistake is to follow the plan for {worst.assumed} when {worst.actual} is true: a regret of "
-        f"{worst.regret:.3g} years of GDP, with {count(worst.outcome.deaths_per_million)} deaths per million."
+        f"{style.loss_in_words(worst.regret, priced)}, with {count(worst.outcome.deaths_per_million)} deaths per "
+        "million."
         if worst.regret
         else "No plan loses anything under another scenario."
     )
@@ -76,10 +78,11 @@ def view(regret: Regret) -> Document:
         _matrix(
             regret,
             "Regret",
-            lambda cell: decimals(cell.regret),
-            "The loss over that of the best plan for the true scenario.",
+            lambda cell: loss(cell.regret),
+            f"The loss over that of the best plan for the true scenario. {style.loss_note(*scenarios)}",
         ),
-        _matrix(regret, "Loss, in years of GDP", lambda cell: decimals(cell.outcome.loss)),
+        _matrix(regret, "Loss", lambda cell: loss(cell.outcome.loss)),
+        _matrix(regret, "Loss in output alone", lambda cell: loss(cell.outcome.output_loss)),
         _matrix(regret, "Deaths per million", lambda cell: count(cell.outcome.deaths_per_million)),
     ]
     if any(cell.fixed_dates_loss is not None for cell in regret.cells):
@@ -89,7 +92,7 @@ def view(regret: Regret) -> Document:
         )
 
         def against_dates(cell: RegretCell) -> str:
-            return decimals(cell.fixed_dates_loss) + ("" if cell.won_back is None else f" ({cell.won_back:.0%})")
+            return loss(cell.fixed_dates_loss) + ("" if cell.won_back is None else f" ({cell.won_back:.0%})")
 
         blocks.append(_matrix(regret, "Loss with fixed dates instead", against_dates, note))
     limits = regret._options.limits
@@ -101,5 +104,5 @@ def view(regret: Regret) -> Document:
         headline=headline,
         blocks=[*blocks, _chart(regret), Text(search)],
         warnings=regret.warnings,
-        scenarios=list(regret._scenarios.values()),
+        scenarios=scenarios,
     )

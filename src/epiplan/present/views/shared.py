@@ -6,25 +6,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from epiplan.notices import Command, Notice
 from epiplan.planning.bands import Bands
 from epiplan.planning.brittleness import SHOCKS, Shock
 from epiplan.planning.outcome import Outcome
 from epiplan.policy import Cycle, Intensity, Lockdown, Policy, Targeted, Trigger
 from epiplan.present import style
 from epiplan.present.document import Chart, Table
-from epiplan.present.style import count, decimals
+from epiplan.present.style import count
+from epiplan.rounding import people
 from epiplan.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-LOSS_NOTE = "Losses are in years of GDP. Peak ICU is a multiple of capacity."
-FIGURE_COLUMNS = ("Loss", "Output loss", "Deaths /million", "Peak ICU", "Locked days")
+ICU_NOTE = "Peak ICU is the beds needed, as a share of those that there are."
+FIGURE_COLUMNS = ("Loss", "in output", "in lives", "Deaths", "Deaths /million", "Peak ICU", "Locked days")
 # A column of the daily frame, its title, and the factor that gives the title's unit.
 PANELS = (
     ("infected", "Infected, % of the population", 100),
-    ("icu_ratio", "ICU load, as a multiple of capacity", 1),
+    ("icu_ratio", "ICU load, % of capacity", 100),
     ("cumulative_deaths", "Deaths per million, cumulative", 1e6),
 )
 
@@ -54,24 +56,40 @@ def brief(policy: Policy, scenario: Scenario) -> str:
 
 def figure_cells(outcome: Outcome) -> tuple[str, ...]:
     return (
-        decimals(outcome.loss),
-        decimals(outcome.output_loss),
+        *(style.loss(each, outcome.scenario) for each in (outcome.loss, outcome.output_loss, outcome.life_loss)),
+        people(outcome.deaths),
         count(outcome.deaths_per_million),
-        decimals(outcome.peak_icu_ratio, 2),
+        style.percent(outcome.peak_icu_ratio),
         count(outcome.locked_days),
     )
 
 
+def loss_figure(years_of_gdp: float, scenario: Scenario, meaning: str) -> tuple[str, str]:
+    """A tile for a loss: in money where there is any, and as a share of GDP."""
+    share = f"{round(years_of_gdp, 3) + 0.0:.1%}"
+    if scenario.economy.gdp_per_head is None:
+        return share, f"of a year's GDP {meaning}"
+    return style.loss(years_of_gdp, scenario, 2), f"{meaning} ({share} of a year's GDP)"
+
+
 def key_figures(outcome: Outcome) -> list[tuple[str, str]]:
+    scenario = outcome.scenario
+    since = f" from {scenario.start_date or 'day 0'}" * bool(scenario.state)
     figures = [
-        (count(float(f"{outcome.deaths:.3g}")), f"deaths, or {count(outcome.deaths_per_million)} per million"),
-        (f"{outcome.output_loss:.1%}", "of a year's GDP lost in output"),
-        (f"{outcome.loss:.1%}", "of a year's GDP lost in all, with the value of the lives"),
+        (people(outcome.deaths), f"deaths{since}, or {count(outcome.deaths_per_million)} per million"),
+        loss_figure(outcome.output_loss, scenario, "lost in output"),
+        loss_figure(outcome.loss, scenario, "lost in all, with the value of the lives"),
         (count(outcome.locked_days), "locked days"),
     ]
     if outcome.peak_icu_ratio is not None:
-        figures.append((f"{outcome.peak_icu_ratio:,.0%}", "of ICU capacity needed at the peak"))
+        figures.append((style.percent(outcome.peak_icu_ratio), "of ICU capacity needed at the peak"))
     return figures
+
+
+def without_ranges(scenario: Scenario) -> list[Notice]:
+    """The caution that a fitted scenario's figures leave out the fit's doubt."""
+    words = "These figures are for the fit's best values alone, and so have no ranges. For those, use "
+    return [Notice(words, Command("robust"), ".", kind="no_ranges")] if scenario.draws else []
 
 
 def brittleness_table(best: Outcome, shocks: Mapping[str, Shock]) -> Table:
@@ -79,24 +97,25 @@ def brittleness_table(best: Outcome, shocks: Mapping[str, Shock]) -> Table:
     rows = [
         (
             name,
-            decimals(case.loss),
+            style.loss(case.loss, best.scenario),
             f"{case.loss / best.loss - 1:+.0%}" if best.loss and case is not best else "",
+            people(case.deaths_per_million * best.scenario.population / 1e6),
             count(case.deaths_per_million),
         )
         for name, case in cases.items()
     ]
     note = "The plan is kept unchanged: a late start moves no other date. A late vaccine moves the horizon too."
-    return Table("How brittle is it?", ("If", "Loss", "Change", "Deaths /million"), rows, note)
+    return Table("How brittle is it?", ("If", "Loss", "Change", "Deaths", "Deaths /million"), rows, note)
 
 
 def group_tables(outcome: Outcome) -> list[Table]:
     rows = [
         (
             group.name,
-            decimals(group.output_loss),
-            decimals(group.life_loss),
+            style.loss(group.output_loss, outcome.scenario),
+            style.loss(group.life_loss, outcome.scenario),
             count(group.deaths_per_million),
-            count(group.deaths),
+            people(group.deaths),
             f"{group.final_susceptible:.1%}",
             count(group.locked_days),
         )
@@ -121,17 +140,17 @@ def panels(has_capacity: bool) -> Sequence[tuple[str, str, float]]:
 def finish_panel(axes: "Axes", key: str, title: str) -> None:
     axes.set_title(title)
     if key == "icu_ratio":
-        axes.axhline(1, color=style.INK, ls=":", lw=1.2)
+        axes.axhline(100, color=style.INK, ls=":", lw=1.2)
         axes.annotate(
             "capacity",
-            (1, 1),
+            (1, 100),
             (0, 2),
             xycoords=axes.get_yaxis_transform(),
             textcoords="offset points",
             ha="right",
             va="bottom",
         )
-        axes.set_ylim(top=max(axes.get_ylim()[1], 1.18))
+        axes.set_ylim(top=max(axes.get_ylim()[1], 118))
     axes.set_ylim(bottom=0)
     style.plain_numbers(axes.yaxis)
 
@@ -176,16 +195,7 @@ def draw_bands(figure: "Figure", columns: Mapping[str, Bands], has_capacity: boo
             axes.fill_between(times, low, high, color=colour, alpha=0.35, lw=0, label="Middle 50%")
             axes.plot(times, median, color=colour, label="Median")
         style.time_axis(column[-1], bands.scenario, days - 1)
-        column[0].annotate(
-            name,
-            (0, 1),
-            (0, 24),
-            xycoords="axes fraction",
-            textcoords="offset points",
-            color=colour,
-            size=12,
-            weight="bold",
-        )
+        style.column_heading(column[0], name, len(columns), colour)
     for row, (key, title, _) in zip(grid, shown, strict=True):
         for axes in row:
             finish_panel(axes, key, title)

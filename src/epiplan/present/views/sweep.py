@@ -33,6 +33,12 @@ def _is_numeric(values: list[Any]) -> bool:
     return all(isinstance(value, numbers.Real) and not isinstance(value, bool) for value in values)
 
 
+def _loss(best: dict[str, Any], key: str) -> str:
+    """In the cell's own money, as the sweep may vary GDP or the population."""
+    money = best.get("money")
+    return style.money(money[key], money["currency"], 3) if money else decimals(best.get(key))
+
+
 class _Grid:
     """The solved cells, and the lines through the one nearest to the scenario's own values."""
 
@@ -117,7 +123,7 @@ def _strategy_chart(grid: _Grid, keys: list[str]) -> Chart:
         style.legend_below(panels[0, 0], 5)
 
     caption = "In a shaded stretch, the best strategy jumps. Other keys are held nearest to the scenario's own values."
-    return Chart("strategy", "Where the best strategy changes", draw, caption, (9, 6.8))
+    return Chart("strategy", "Where the best strategy changes", draw, caption, (9, 6.8), narrows=len(keys) < 3)
 
 
 def _tornado_chart(grid: _Grid, keys: list[str]) -> Chart:
@@ -160,8 +166,8 @@ def _table(sweep: Sweep) -> Table:
         return (
             *given,
             *chosen,
-            decimals(best.get("loss")),
-            decimals(best.get("output_loss")),
+            _loss(best, "loss"),
+            _loss(best, "output_loss"),
             count(best.get("deaths_per_million")),
         )
 
@@ -176,7 +182,7 @@ def _table(sweep: Sweep) -> Table:
         "Strategy",
     )
     columns = (*given, *map(_DATES.__getitem__, dates), "Loss", "Output loss", "Deaths /million")
-    note = "Losses are in years of GDP. " + (
+    note = "Losses are in years of GDP. " * (not any("money" in _best(row) for row in sweep.rows)) + (
         "Every plan is certified."
         if all(row.certified for row in sweep.rows if row.best)
         else "The plans are not certified."
@@ -191,8 +197,9 @@ def _table(sweep: Sweep) -> Table:
 def view(sweep: Sweep) -> Document:
     grid, keys = _Grid(sweep), list(sweep._grid)
     jumps = [(key, *pair) for key in keys for pair in grid.jumps(key)]
-    losses = [_best(row)["loss"] for row in grid.rows]
-    headline = f"The best loss runs from {min(losses):.3g} to {max(losses):.3g} years of GDP."
+    ranked = sorted(map(_best, grid.rows), key=lambda best: best.get("money", best)["loss"])
+    unit = " years of GDP" * ("money" not in ranked[0])
+    headline = f"The best loss runs from {_loss(ranked[0], 'loss')} to {_loss(ranked[-1], 'loss')}{unit}."
     if jumps:
         key, before, after = jumps[0]
         headline += (
