@@ -4,7 +4,7 @@ import numpy as np
 
 from epiplan.engine.paths import Paths, open_reproduction
 from epiplan.model import FlowSystem, Row
-from epiplan.notices import Command, Notice, Setting, by_weight
+from epiplan.notices import Command, Notice, Setting, by_weight, weight_of
 from epiplan.policy.base import day_in_words
 from epiplan.rounding import people, significant
 from epiplan.scenario import Scenario
@@ -33,6 +33,11 @@ def outcome_warnings(system: FlowSystem, paths: Paths) -> tuple[str, ...]:
 def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold whatever the policy."""
     return (*scenario.warnings, *filter(None, [_swapped_matrix(scenario), preset_values_kept(scenario)]))
+
+
+def said_of(case: str, warning: str) -> Notice:
+    """A warning about one of several cases, with its kind, weight and mends."""
+    return Notice(f"{case}: ", warning, kind=getattr(warning, "kind", "input"), weight=weight_of(warning))
 
 
 def overflow_risk(peak_icu_ratios: np.ndarray, deaths: np.ndarray, weights: np.ndarray, cases: str) -> list[Notice]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from epiplan.rounding import people, significant
 from epiplan.scenario import Scenario
-from epiplan.scenario.money import in_money
+from epiplan.scenario.money import in_money, share_money
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,7 +95,7 @@ def loss_note(*scenarios: Scenario) -> str:
 def common_money(scenarios: Sequence[Scenario]) -> Scenario:
     """The scenario by which to write losses side by side: in money only if all have the same GDP."""
     first = scenarios[0]
-    if len({(in_money(each, 1), each.economy.currency) for each in scenarios}) == 1:
+    if share_money(*scenarios):
         return first
     return first.model_copy(update={"economy": first.economy.model_copy(update={"gdp_per_head": None})})
 

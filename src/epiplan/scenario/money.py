@@ -17,8 +17,16 @@ def in_money(scenario: Scenario, years_of_gdp: float) -> float | None:
     return None if per_head is None else float(years_of_gdp * per_head * scenario.population)
 
 
-def money_entry(scenario: Scenario, **years_of_gdp: Any) -> dict[str, Any]:
-    """The "money" key of a result's JSON: the named losses, which may be nested. Empty with no GDP per head.
+def share_money(*scenarios: Scenario) -> bool:
+    """Whether all have one and the same GDP, so that a loss over them all can be put in money."""
+    gdps = {(in_money(each, 1), each.economy.currency) for each in scenarios}
+    return len(gdps) == 1 and scenarios[0].economy.gdp_per_head is not None
+
+
+def money_entry(scenario: Scenario, *others: Scenario, **years_of_gdp: Any) -> dict[str, Any]:
+    """The "money" key of a result's JSON: the named losses, which may be nested.
+
+    It is empty with no GDP per head, or if the losses are also over `others` that have another GDP.
 
     >>> import epiplan
     >>> values = {"population": 1000, "economy.gdp_per_head": 30_000, "economy.currency": "€"}
@@ -31,7 +39,7 @@ def money_entry(scenario: Scenario, **years_of_gdp: Any) -> dict[str, Any]:
             return {key: converted(each) for key, each in value.items()}
         return None if value is None else in_money(scenario, value)
 
-    if scenario.economy.gdp_per_head is None:
+    if not share_money(scenario, *others):
         return {}
     return {"money": {"currency": scenario.economy.currency, **converted(years_of_gdp)}}
 
@@ -40,3 +48,8 @@ def money_columns(values: dict[str, Any]) -> dict[str, Any]:
     """The "money" key of a JSON object as cells of a table, such as `loss_money`."""
     money = values.get("money", {})
     return {key + "_money" * (key != "currency"): amount for key, amount in money.items()}
+
+
+def with_money_flat(values: dict[str, Any]) -> dict[str, Any]:
+    """A JSON object with those cells in place of its "money" key."""
+    return {key: each for key, each in values.items() if key != "money"} | money_columns(values)
