@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.engine.scorer import warm_up
 from epiplan.model import flow_system
+from epiplan.notices import by_weight
 from epiplan.planning.brittleness import Shock, Stress, brittleness_warning
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import Outcome, live, outcome_line
@@ -109,7 +110,7 @@ def plan(
         guarantee=choice.guarantee,
         policies_covered=choice.policies_covered,
         search_seconds=search_seconds,
-        warnings=(*brittleness_warning(best, shocks[best.policy]), *best.warnings, *choice.warnings),
+        warnings=tuple(by_weight([*brittleness_warning(best, shocks[best.policy]), *best.warnings, *choice.warnings])),
         _shocks=shocks,
         _loss_map=loss_map,
         _options=options,

@@ -8,6 +8,7 @@ from epiplan.errors import InputError
 from epiplan.model import flow_system
 from epiplan.planning.milestones import Milestones, milestones, too_fast
 from epiplan.planning.outcome import Outcome, checked_policy, live, outcome_line
+from epiplan.planning.outcome_warnings import said_of
 from epiplan.policy import Policy
 from epiplan.results import Result
 from epiplan.scenario import Scenario
@@ -79,7 +80,8 @@ def compare(scenarios: Scenarios, policy: Policies = None) -> Comparison:
             outcome = live(system, each)
             rows.append(ComparisonRow(name, policy_name, *milestones(outcome), outcome))
             whose = name if len(policies) == 1 else policy_name if len(named) == 1 else f"{name}, {policy_name}"
-            warnings += [f"{whose}: {warning}" for warning in outcome.warnings]
+            # Each row's toll is what the comparison is about, and stands in its table.
+            warnings += [said_of(whose, each) for each in outcome.warnings if getattr(each, "kind", "") != "heavy_toll"]
     if len({scenario.start_date for scenario in named.values()}) > 1:
         warnings.append(
             "The scenarios start on different dates. Days, a policy's too, count from each one's own day 0."

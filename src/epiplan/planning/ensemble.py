@@ -11,13 +11,16 @@ from epiplan.engine.stochastic import check_stochastic, random_days
 from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, equations, flow_system
 from epiplan.model.equations import ARRAYS
+from epiplan.notices import by_weight
 from epiplan.planning.bands import Bands, quantile_table
 from epiplan.planning.outcome import Outcome, checked_policy, live, policy_dict
+from epiplan.planning.outcome_warnings import overflow_risk
 from epiplan.policy import Policy
 from epiplan.policy.base import whole
 from epiplan.progress import in_parallel, track
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.scenario.money import money_entry
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,9 +53,12 @@ class Ensemble(Result, shows="policy runs extinction_probability"):
 
     def to_dict(self) -> dict[str, Any]:
         keys = ("runs", "seed", "mean", "quantiles", "extinction_probability", "icu_breach_probability")
+        losses = ("loss", "output_loss", "life_loss")
+        in_years = {name: {key: getattr(self, name)[key] for key in losses} for name in ("mean", "quantiles")}
         return {
             "policy": policy_dict(self.policy, self.scenario),
             **{key: getattr(self, key) for key in keys},
+            **money_entry(self.scenario, **in_years),
             "deterministic": self.deterministic.to_dict(),
             "warnings": list(self.warnings),
         }
@@ -92,20 +98,22 @@ def simulate_runs(scenario: ScenarioLike, policy: Policy | None = None, *, runs:
         extinction_probability=float(extinct.mean()),
         icu_breach_probability=float((figures["peak_icu_ratio"] > 1).mean()) if system.structure.load else None,
         deterministic=deterministic,
-        warnings=_warnings(deterministic, float(extinct.mean())),
+        warnings=_warnings(deterministic, float(extinct.mean()), figures),
         _figures=figures,
         _bands=Bands.of(scenario, np.concatenate([paths for _, paths in batches if paths is not None])),
     )
 
 
-def _warnings(deterministic: Outcome, extinction_probability: float) -> tuple[str, ...]:
-    warnings = [each for each in deterministic.warnings if "--runs" not in each]
+def _warnings(deterministic: Outcome, extinction_probability: float, figures: dict[str, np.ndarray]) -> tuple[str, ...]:
+    warnings = [each for each in deterministic.warnings if getattr(each, "kind", "") != "too_few_infected"]
+    if (peaks := figures.get("peak_icu_ratio")) is not None:
+        warnings += overflow_risk(peaks, figures["deaths"], np.full(len(peaks), 1 / len(peaks)), "runs")
     if extinction_probability > 0.05 and not deterministic.scenario.transmission.imports_per_day:
         warnings.append(
             "These runs assume that no case is ever imported, so a disease that dies out stays out. "
             "Try a value for transmission.imports_per_day."
         )
-    return tuple(warnings)
+    return tuple(by_weight(warnings))
 
 
 def _run(

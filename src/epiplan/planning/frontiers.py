@@ -18,6 +18,7 @@ from epiplan.policy import Policy
 from epiplan.progress import track
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.scenario.money import money_entry, with_money_flat
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +62,10 @@ class Frontier(Result, shows="points jumps certified"):
     _options: Options = field(repr=False)
 
     def _entry(self, point: FrontierPoint) -> dict[str, Any]:
-        return vars(point) | {"policy": policy_dict(point.policy, self.scenario)}
+        # A life is valued in years of one person's GDP, not the region's.
+        lives = {key: each and each / self.scenario.population for key, each in vars(point).items() if "life" in key}
+        money = money_entry(self.scenario, output_loss=point.output_loss, **lives)
+        return vars(point) | {"policy": policy_dict(point.policy, self.scenario)} | money
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -78,7 +82,7 @@ class Frontier(Result, shows="points jumps certified"):
         import pandas as pd
 
         entries = map(self._entry, self.points)
-        return pd.DataFrame([policy_line(entry.pop("policy")) | entry for entry in entries])
+        return pd.DataFrame([policy_line(entry.pop("policy")) | with_money_flat(entry) for entry in entries])
 
 
 def frontier(

@@ -8,11 +8,13 @@ from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem, flow_system
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import Outcome, keeps_to, live, outcome_line
+from epiplan.planning.outcome_warnings import said_of
 from epiplan.planning.search.choose import Choice, best_for, check_searchable
 from epiplan.policy import Cycle, Policy
 from epiplan.progress import track
 from epiplan.results import Result
 from epiplan.scenario import Scenario
+from epiplan.scenario.money import money_entry, with_money_flat
 from epiplan.scenario.sets import Scenarios, calendar_warnings, named_scenarios
 
 if TYPE_CHECKING:
@@ -40,7 +42,8 @@ class RegretCell:
     won_back: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"outcome": self.outcome.to_dict()}
+        money = money_entry(self.outcome.scenario, regret=self.regret, fixed_dates_loss=self.fixed_dates_loss)
+        return vars(self) | {"outcome": self.outcome.to_dict()} | money
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Regret(Result, shows="cells certified"):
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        lines = [cell.to_dict() for cell in self.cells]
+        lines = [with_money_flat(cell.to_dict()) for cell in self.cells]
         return pd.DataFrame([line | outcome_line(outcome) for line in lines for outcome in [line.pop("outcome")]])
 
 
@@ -145,5 +148,5 @@ def _warnings(scenarios: Sequence[Scenario], choices: list[Choice], cells: list[
                 f"Under '{cell.actual}', '{cell.assumed}' is outside the family searched, and beats its best."
             )
         if cell.assumed in (cell.actual, GIVEN_POLICY):
-            warnings += [f"Under '{cell.actual}': {warning}" for warning in cell.outcome.warnings]
+            warnings += [said_of(f"Under '{cell.actual}'", warning) for warning in cell.outcome.warnings]
     return tuple(dict.fromkeys(warnings))

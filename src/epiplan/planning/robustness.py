@@ -12,10 +12,12 @@ import numpy as np
 from epiplan.engine.scorer import warm_up
 from epiplan.errors import InfeasibleError, InputError, suggest
 from epiplan.model import FlowSystem, flow_system
+from epiplan.notices import by_weight
 from epiplan.planning.brittleness import Shock, Stress
 from epiplan.planning.doubts import Doubts
 from epiplan.planning.families import Family, Limits, Options, WorkDays
 from epiplan.planning.outcome import Outcome, keeps_to, live
+from epiplan.planning.outcome_warnings import overflow_risk
 from epiplan.planning.search.choose import Choice, best_for, check_searchable, choose
 from epiplan.planning.search.criteria import CRITERIA, Criterion
 from epiplan.planning.search.intensity import check_intensity
@@ -24,6 +26,7 @@ from epiplan.planning.spread import Spread, spread_of
 from epiplan.progress import in_parallel
 from epiplan.results import Result
 from epiplan.scenario import Scenario
+from epiplan.scenario.money import money_entry
 from epiplan.scenario.sets import Scenarios, named_scenarios
 
 if TYPE_CHECKING:
@@ -62,6 +65,12 @@ class RobustPlan(Result, shows="best.policy criterion value scenarios"):
 
     def to_dict(self) -> dict[str, Any]:
         values = {key: each for key, each in vars(self).items() if key[0] != "_" and key != "brittleness"}
+        losses = ("value", "cost_of_protection", "value_of_information")
+        spreads = {
+            name: {key: getattr(each, key) for key in ("expected_loss", "worst_loss", "worst_regret", "cvar")}
+            for name, each in self.spread.items()
+        }
+        values |= money_entry(*self._doubts.members, **{key: values[key] for key in losses}, spread=spreads)
         return values | {
             "best": self.best.to_dict()
             | {"brittleness": {key: asdict(each) for key, each in self.brittleness.items()}},
@@ -127,6 +136,10 @@ def robust(
     spread = {name: spread_of(systems, policy, judge, options.limits) for name, policy in policies.items()}
     fresh = _on_fresh_draws(doubts.fresh, policies, judge, options) if doubts.fresh else None
     best, nominal = (live(nominal_system, policy) for policy in policies.values())
+    warnings = (*doubts.warnings, *_warnings(spread, fresh, nominal, options))
+    figures = spread["robust"]._figures
+    deaths = figures["deaths_per_million"] * [each.population / 1e6 for each in doubts.members]
+    risk = overflow_risk(figures["peak_icu_ratio"], deaths, figures["weight"], "scenarios") * (len(systems) > 1)
     return RobustPlan(
         criterion=criterion,
         cvar_level=float(cvar_level),
@@ -143,7 +156,7 @@ def robust(
         guarantee=choice.guarantee,
         policies_covered=choice.policies_covered,
         search_seconds=search_seconds,
-        warnings=(*doubts.warnings, *_warnings(spread, fresh, nominal, options), *best.warnings, *choice.warnings),
+        warnings=tuple(by_weight([*warnings, *best.warnings, *choice.warnings, *risk])),
         _doubts=doubts,
         _options=options,
     )

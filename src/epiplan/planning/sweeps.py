@@ -129,7 +129,7 @@ def _warnings(rows: Sequence[SweepRow], failed: Sequence[SweepRow], common: Sequ
         warnings.append(f"{len(failed) - 5:,} more cells failed. Each row has its error.")
     if doubtful := sum(bool(row.best and set(row.best["warnings"]) - set(common)) for row in rows):
         warnings.append(
-            f"{doubtful} of {len(rows)} plans carry a warning, such as relying on fewer than one infected person. "
-            "The JSON has each, and `plan` shows how brittle a plan is."
+            f"{doubtful} of {len(rows)} plans carry a warning, such as overflowing the ICUs or relying on fewer than "
+            "one infected person. The JSON has each, and `plan` shows how brittle a plan is."
         )
     return tuple(dict.fromkeys([*common, *warnings]))
