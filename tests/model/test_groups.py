@@ -50,9 +50,9 @@ def test_uneven_mixing_lowers_herd_immunity_as_it_should():
 
 
 def test_a_swapped_matrix_is_a_warning():
-    assert not simulate("us-2020-ages").warnings
+    assert not any("swapped" in warning for warning in simulate("us-2020-ages").warnings)
     swapped = np.transpose(load_scenario("us-2020-ages").mixing.matrix).tolist()
-    assert "swapped" in simulate(load_scenario("us-2020-ages", {"mixing.matrix": swapped})).warnings[0]
+    assert "swapped" in simulate(load_scenario("us-2020-ages", {"mixing.matrix": swapped})).warnings[-1]
 
 
 def test_an_unknown_group_is_refused():

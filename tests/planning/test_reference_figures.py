@@ -38,7 +38,7 @@ def test_the_best_lockdown_is_shown_to_be_brittle():
     assert round(best.brittleness["vaccine_late"].deaths_per_million) == 7141
     assert "brittle" in best.warnings[0]
     assert "Fewer than one person" in best.warnings[1]
-    assert "--runs" in best.warnings[1]
+    assert "simulate_runs" in best.warnings[1]
 
 
 def test_the_cost_of_the_wrong_model():

@@ -140,8 +140,8 @@ def test_nothing_is_locked_where_nothing_can_be_gained(values, work_days):
 
 def test_a_horizon_that_cuts_off_the_epidemic_is_a_warning():
     cut_off = simulate(load_scenario("us-2020", {"vaccine.day": 50, "horizon_days": 55}))
-    assert "cuts off an epidemic" in cut_off.warnings[0]
-    assert not simulate("us-2020", Lockdown(37, 91)).warnings
+    assert "cuts off an epidemic" in cut_off.warnings[-1]
+    assert [warning.kind for warning in simulate("us-2020", Lockdown(37, 91)).warnings] == ["heavy_toll"]
 
 
 def test_a_search_past_the_limit_is_refused():

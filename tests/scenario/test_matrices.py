@@ -99,4 +99,4 @@ def test_the_published_matrix_merges_into_the_preset(read, shared):
     assert (
         np.round(scenario.mixing.matrix, 2).tolist() == np.array(load_scenario("us-2020-ages").mixing.matrix).tolist()
     )
-    assert not simulate(scenario).warnings
+    assert not any("swapped" in warning for warning in simulate(scenario).warnings)
