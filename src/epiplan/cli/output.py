@@ -44,7 +44,7 @@ class Output:
         inputs = self._check(scenarios, files, also_writes)
         with terminal.progress_bar():
             result: Any = work()
-        page, written = document(result), []
+        page, written = document(result).worded(for_terminal), []
         try:
             if also_writes:
                 result.save(also_writes)
@@ -67,8 +67,7 @@ class Output:
             print(json.dumps(for_terminal(result.to_dict()), allow_nan=False, indent=2))
         else:
             terminal.show(page)
-        for warning in page.warnings:
-            terminal.tell(for_terminal(warning), "Warning")
+        terminal.warn(page, shown=not self.as_json)
         for path in written:
             terminal.tell(f"Wrote {path}")
 
