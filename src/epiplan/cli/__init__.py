@@ -10,6 +10,7 @@ import typer
 import epiplan
 from epiplan.cli import estimates, models, planning, scenarios, web
 from epiplan.cli.groups import with_flag_groups
+from epiplan.cli.output import surviving_closed_pipes
 from epiplan.cli.wording import for_terminal
 from epiplan.errors import EpiplanError, InputError
 
@@ -55,7 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some of our symbols
     try:
-        app(args=arguments, prog_name="epiplan")
+        with surviving_closed_pipes():
+            app(args=arguments, prog_name="epiplan")
     except EpiplanError as error:
         from epiplan.present.terminal import tell
 
