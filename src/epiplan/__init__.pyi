@@ -9,6 +9,7 @@ from .errors import (
     InputError as InputError,
     SolverError as SolverError,
 )
+from .households.equilibria import Equilibrium as Equilibrium, equilibrium as equilibrium
 from .inference.example import example_deaths as example_deaths
 from .inference.growth import Growth as Growth, estimate_growth as estimate_growth
 from .inference.phases.fitting import fit as fit

@@ -44,6 +44,7 @@ COMMANDS = {
     "fit": f"fit {FIT}",
     "fit --method bayes": f"fit {FIT} --method bayes",
     "fit --base --base": f"fit {FIT} --base us-2020 --base us-2020-sir7",
+    "equilibrium": "equilibrium sir-macro --tax 0.2 --lock 7 --release 70 --set start_date=2020-03-02",
     "reproduce": "reproduce",
 }
 

@@ -11,6 +11,7 @@ _MODULES = {
     "Comparison": "comparison",
     "DeathSeries": "deaths",
     "Ensemble": "ensemble",
+    "Equilibrium": "equilibrium",
     "Explanation": "explanation",
     "Fit": "fit",
     "FitComparison": "fit_comparison",
