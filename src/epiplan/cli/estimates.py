@@ -28,9 +28,9 @@ From = Annotated[str | None, Option("--from", metavar="DATE", help="The first da
 Until = Annotated[str | None, Option(metavar="DATE", help="The last date to use.")]
 
 
-def data(file: DeathFile, *, reading: ReadingFlags, output: Output) -> None:
+def data(file: DeathFile, *, until: Until = None, reading: ReadingFlags, output: Output) -> None:
     """Read a file of deaths, and say what was taken from it."""
-    output.deliver(lambda: epiplan.read_deaths(file, **reading.arguments()), files=[file])
+    output.deliver(lambda: epiplan.read_deaths(file, until=until, **reading.arguments()), files=[file])
 
 
 def fit(
