@@ -8,6 +8,7 @@ from epiplan.notices import Command, Notice, Setting, by_weight, weight_of
 from epiplan.policy.base import day_in_words
 from epiplan.rounding import people, significant
 from epiplan.scenario import Scenario
+from epiplan.scenario.households import HOUSEHOLDS_IGNORED
 from epiplan.scenario.matrix import looks_swapped
 from epiplan.scenario.preset_values import preset_values_kept
 
@@ -32,7 +33,8 @@ def outcome_warnings(system: FlowSystem, paths: Paths) -> tuple[str, ...]:
 
 def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold whatever the policy."""
-    return (*scenario.warnings, *filter(None, [_swapped_matrix(scenario), preset_values_kept(scenario)]))
+    found = _swapped_matrix(scenario), preset_values_kept(scenario), scenario.households and HOUSEHOLDS_IGNORED
+    return (*scenario.warnings, *filter(None, found))
 
 
 def said_of(case: str, warning: str) -> Notice:
