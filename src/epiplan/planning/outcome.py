@@ -11,7 +11,7 @@ from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
 from epiplan.planning.families import Limits
 from epiplan.planning.immunity import herd_immunity_level
-from epiplan.planning.outcome_warnings import outcome_warnings
+from epiplan.planning.outcome_warnings import heavy_toll, outcome_warnings
 from epiplan.policy import NO_INTERVENTION, FixedPolicy, Policy
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
@@ -227,7 +227,7 @@ def live(system: FlowSystem, policy: Policy, calendar: np.ndarray | None = None)
         final_susceptible=float(end[list(system.susceptible)].sum()),
         locked_days=round(float(locked_days @ system.group_shares), 9),
         groups=groups,
-        warnings=outcome_warnings(system, paths),
+        warnings=(*heavy_toll(system, paths), *outcome_warnings(system, paths.waiting)),
         _system=system,
         _calendar=calendar,
         _paths=paths,

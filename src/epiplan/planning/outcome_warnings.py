@@ -4,7 +4,7 @@ import numpy as np
 
 from epiplan.engine.paths import Paths, open_reproduction
 from epiplan.model import FlowSystem, Row
-from epiplan.notices import Command, Notice, Setting, by_weight, weight_of
+from epiplan.notices import Command, Notice, Setting, weight_of
 from epiplan.policy.base import day_in_words
 from epiplan.rounding import people, significant
 from epiplan.scenario import Scenario
@@ -19,16 +19,10 @@ _OVERFLOW = 1.005  # times capacity: a plan that is held to the ceiling may touc
 _REAL_RISK = 0.05
 
 
-def outcome_warnings(system: FlowSystem, paths: Paths) -> tuple[str, ...]:
-    """Those of one policy in one scenario, gravest first."""
-    states = paths.waiting
-    found = (
-        _heavy_toll(system, paths),
-        _fades_unaided(system),
-        _fewer_than_one(system, states),
-        _cut_off(system, states),
-    )
-    return tuple(by_weight([*filter(None, found), *scenario_warnings(system.scenario)]))
+def outcome_warnings(system: FlowSystem, states: np.ndarray) -> tuple[str, ...]:
+    """The doubts about one path of states, [day, row], and about its scenario."""
+    found = (_fades_unaided(system), _fewer_than_one(system, states), _cut_off(system, states))
+    return (*filter(None, found), *scenario_warnings(system.scenario))
 
 
 def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
@@ -55,13 +49,13 @@ def overflow_risk(peak_icu_ratios: np.ndarray, deaths: np.ndarray, weights: np.n
     return [Notice(words, kind="overflow_risk", weight="grave")]
 
 
-def _heavy_toll(system: FlowSystem, paths: Paths) -> Notice | None:
+def heavy_toll(system: FlowSystem, paths: Paths) -> list[Notice]:
     """The least loss can lie in letting the epidemic run, and a reader must not have to find that in a table."""
     scenario, end = system.scenario, paths.expected[-1]
     infected, peak = end[Row.INFECTIONS], end[Row.PEAK_LOAD] if system.structure.load else None
     overflows = peak is not None and peak > _OVERFLOW
     if infected < _MASS_INFECTION and not overflows:
-        return None
+        return []
     since = f" from {day_in_words(0, scenario)}" * bool(scenario.state)
     reach = f"most people ({infected:.0%})" if infected > 0.5 else f"{significant(infected * 100, 2)}% of people"
     reach = f"each person {infected:.1f} times on average" if infected > 1 else reach
@@ -76,7 +70,7 @@ def _heavy_toll(system: FlowSystem, paths: Paths) -> Notice | None:
         )
     if overflows and (unserved := end[Row.OVERFLOW_DEATHS] * scenario.population) >= 1:
         words += f" About {people(unserved, 2)} of the deaths are for want of a bed."
-    return Notice(words, kind="heavy_toll", weight="grave")
+    return [Notice(words, kind="heavy_toll", weight="grave")]
 
 
 def _would_grow_if_open(system: FlowSystem, states: np.ndarray, day: int) -> bool:
