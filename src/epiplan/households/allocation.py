@@ -8,21 +8,26 @@ import numpy as np
 from epiplan.households.markets import CONTACT, UNAWARE, Trade
 from epiplan.model import Column, Row
 from epiplan.model.schedules import DAYS_PER_YEAR
+from epiplan.results import Result
+from epiplan.scenario import Scenario
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from epiplan.households.newton import Path, Solver
 
 _FIRST_YEAR_DAYS = 52 * 7
 
 
 @dataclass(frozen=True)
-class Allocation:
+class Allocation(Result, shows="peak_infected deaths_per_million consumption_first_year"):
     """What becomes of the epidemic and the economy. Shares are of the population on day 0.
 
     Consumption is its change from normal, so −0.05 is a fall of 5%; it equals output. Losses are in years of GDP.
     With an uncertain vaccine the totals are expected values, and the peaks and trough are those of the longest wait.
     """
 
+    scenario: Scenario = field(repr=False)
     peak_infected: float
     peak_day: float
     ever_infected: float
@@ -38,8 +43,16 @@ class Allocation:
     _columns: dict[str, np.ndarray] = field(repr=False, compare=False)  # by step, while the wait lasts
     _states: np.ndarray = field(repr=False, compare=False)  # [day, row]
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A line for each step, if the vaccine comes as late as it can. Stocks are those at its start."""
+        import pandas as pd
+
+        days = self._columns["day"]
+        dates = {"date": [self.scenario.date_of(day) for day in days]} if self.scenario.start_date else {}
+        return pd.DataFrame({"day": days, **dates, **self._columns})
+
     def _figures(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(Allocation) if not each.name.startswith("_")}
+        return {each.name: getattr(self, each.name) for each in fields(Allocation) if each.repr}
 
 
 def allocation_of(solver: "Solver", path: "Path") -> Allocation:
@@ -84,6 +97,7 @@ def allocation_of(solver: "Solver", path: "Path") -> Allocation:
     never_infected = [row for name, row in system.compartments.items() if name in ("S", "V")]
     years = -np.diff(np.exp(-period.discount_rate * timeline.edges)) / period.discount_rate / DAYS_PER_YEAR
     return Allocation(
+        scenario=system.scenario,
         peak_infected=float(infected.max()),
         peak_day=float(timeline.edges[infected.argmax()]),
         ever_infected=float(1 - system.start[never_infected].sum() + change[Row.INFECTIONS]),

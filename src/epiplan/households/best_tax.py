@@ -46,7 +46,7 @@ class _Climb:
     def run(self) -> Path:
         start = np.log1p(self.path.tax[self.first_steps]) * self.scale
         bounds = [(0.0, np.log1p(MAX_TAX) * each) for each in self.scale]
-        options = {"maxcor": 40, "maxfun": 150, "ftol": _LEAST_GAIN / 100, "gtol": 1e-4}
+        options = {"maxcor": 40, "maxfun": 150, "maxls": 6, "ftol": _LEAST_GAIN / 100, "gtol": 1e-4}
         minimize(self.cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
         return self.best
 

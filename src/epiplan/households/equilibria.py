@@ -17,7 +17,6 @@ from epiplan.notices import Notice, by_weight
 from epiplan.planning.outcome import checked_policy, policy_dict
 from epiplan.planning.outcome_warnings import outcome_warnings
 from epiplan.policy import FixedPolicy, Policy
-from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.households import HOUSEHOLDS_IGNORED, Expectations, Households
 from epiplan.scenario.money import money_entry
@@ -30,14 +29,13 @@ _NOTICEABLE = 0.01  # a rise in hours over normal
 
 
 @dataclass(frozen=True)
-class Equilibrium(Allocation, Result, shows="peak_infected deaths_per_million consumption_first_year welfare_gain"):
+class Equilibrium(Allocation, shows="peak_infected deaths_per_million consumption_first_year welfare_gain"):
     """The equilibrium under a policy, beside the same with `no_policy`, and with `no_reaction` either.
 
     `tax` is the rate on each day, while the vaccine has not come. `welfare_gain` is over no policy, in years of GDP;
     `welfare_gain_consumption` is the share by which consumption would have to rise for ever to be worth as much.
     """
 
-    scenario: Scenario = field(repr=False)
     expectations: Expectations
     policy: Policy
     tax: tuple[float, ...] = field(repr=False)
@@ -73,14 +71,6 @@ class Equilibrium(Allocation, Result, shows="peak_infected deaths_per_million co
             "tax": list(self.tax),
             "warnings": list(self.warnings),
         }
-
-    def to_frame(self) -> "pd.DataFrame":
-        """A line for each step, if the vaccine comes as late as it can. Stocks are those at its start."""
-        import pandas as pd
-
-        days = self._columns["day"]
-        dates = {"date": [self.scenario.date_of(day) for day in days]} if self.scenario.start_date else {}
-        return pd.DataFrame({"day": days, **dates, **self._columns})
 
     def _notebook_table(self) -> "pd.DataFrame":
         import pandas as pd
@@ -131,7 +121,7 @@ def equilibrium(
     from epiplan.households.best_tax import best_tax
     from epiplan.households.newton import Solver
     from epiplan.households.period import Period
-    from epiplan.households.scope import assumption_warnings, check_joinable, check_steps
+    from epiplan.households.scope import assumption_warnings, check_employment, check_joinable, check_steps
 
     scenario, households = _with_households(load_scenario(scenario), expectations)
     policy = checked_policy(policy, scenario)
@@ -141,8 +131,9 @@ def equilibrium(
     rates = daily_tax(None if wants_best else tax, scenario.horizon_days)
     system, locked = flow_system(scenario), policy.calendar(scenario)[:, 0]
     period = Period(system, Markets.of(system, households))
+    check_steps(period)
     timeline, always_open = (Timeline.of(system, households.step_days, each) for each in (locked, 0 * locked))
-    check_steps(period, timeline)
+    check_employment(timeline)
 
     def untaxed(believed: Expectations) -> Allocation:
         solver = Solver(period, always_open, believed)
@@ -166,7 +157,6 @@ def equilibrium(
     ]
     return Equilibrium(
         **vars(chosen),
-        scenario=scenario,
         expectations=households.expectations,
         policy=policy,
         tax=tuple(chosen._columns["tax"][step_of_day].tolist()),

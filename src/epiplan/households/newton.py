@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dgbtrf, dgbtrs
 
 from epiplan.errors import SolverError
 from epiplan.households.after_vaccine import Aftermath, AfterVaccine
-from epiplan.households.markets import HOURS
+from epiplan.households.markets import HOURS, REBATE
 from epiplan.households.period import Period
 from epiplan.households.timeline import Timeline
 from epiplan.notices import Notice, Setting
@@ -117,6 +117,7 @@ class Solver:
         period, hazard = self.period, self.believed_hazard[:, None]
         unknowns = unknowns.copy()
         unknowns[:, HOURS:] = np.maximum(unknowns[:, HOURS:], _LEAST_HOURS)
+        unknowns[tax == 0, REBATE] = 0
         start = period.system.start[period.rows]
         stocks = np.vstack((start, period.advance.chain(start, unknowns, given)[0]))
         ended = (self.after_vaccine.alone if self.is_static else aftermath).values[1:]

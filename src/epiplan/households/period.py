@@ -69,9 +69,8 @@ class Period:
         self.system, self.markets = system, markets
         self.rows = sorted({flow.source for flow in system.structure.flows} | {markets.dead})
         self.recorded = [Row.INFECTIONS, Row.OVERFLOW_DEATHS, *system.compartments.values()]
-        self.substeps = math.ceil(markets.households.step_days * (steps_per_day(system) + 1))
-        if markets.households.time == "discrete":
-            self.substeps = 1
+        days, is_continuous = markets.households.step_days, markets.households.time == "continuous"
+        self.substeps = math.ceil(days * steps_per_day(system) + min(days, 1)) if is_continuous else 1
         self.discount_rate = float(system.values[0, Column.DISCOUNT_RATE])
         # The pattern of the working week is in the timeline's employment.
         changing = (system.values != system.values[0]).any(axis=0)

@@ -50,12 +50,15 @@ def check_joinable(scenario: Scenario, policy: Policy) -> None:
         raise _refusal(name, "they must know its dates in advance", "Give a lockdown with fixed dates")
 
 
-def check_steps(period: Period, timeline: Timeline) -> None:
-    system, households = period.system, period.markets.households
-    step = Setting("households.step_days")
+def check_employment(timeline: Timeline) -> None:
     if timeline.employment.min() < 1e-6:
         reason = "a week with no work leaves them nothing to consume"
         raise _refusal("economy.lockdown_employment = 0", reason, "Give a share above 0")
+
+
+def check_steps(period: Period) -> None:
+    system, households = period.system, period.markets.households
+    step = Setting("households.step_days")
     if households.time == "discrete":
         outflow = np.zeros(system.structure.rows)
         for flow in system.structure.flows:
@@ -67,7 +70,7 @@ def check_steps(period: Period, timeline: Timeline) -> None:
                 f"{1 / outflow.max():.3g} days than it holds. Shorten "
             )
             raise InputError(Notice(rule, step, ", or give ", Setting("households.time", "continuous"), "."))
-    rows, steps = len(period.rows), len(timeline.days)
+    rows, steps = len(period.rows), math.ceil(len(system.values) / households.step_days)
     if steps > (most := _MOST_CELLS // max(rows, 8) ** 2):
         rule = f"{steps:,} steps are over the limit of {most:,} for a model of {rows} compartments. Lengthen "
         raise InputError(Notice(rule, step, ", or shorten ", Setting("horizon_days"), "."))
