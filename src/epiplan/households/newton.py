@@ -14,6 +14,7 @@ from epiplan.errors import SolverError
 from epiplan.households.after_vaccine import Aftermath, AfterVaccine
 from epiplan.households.markets import HOURS, REBATE
 from epiplan.households.period import Period
+from epiplan.households.scope import step_too_long
 from epiplan.households.timeline import Timeline
 from epiplan.notices import Notice, Setting
 from epiplan.progress import pulse
@@ -44,8 +45,8 @@ class Path:
 
     @property
     def error(self) -> float:
-        sound = np.isfinite(self.enjoyed).all() and self.stocks.min() > -1e-12
-        return float(np.nan_to_num(np.linalg.norm(self.conditions), nan=np.inf)) if sound else np.inf
+        sound = self.residual < 1e100 and np.isfinite(self.enjoyed).all() and self.stocks.min() > -1e-12
+        return float(np.linalg.norm(self.conditions)) if sound else np.inf
 
 
 class Linearised:
@@ -113,6 +114,7 @@ class Solver:
         discount = np.exp(-period.discount_rate * timeline.edges)
         self.step_weights, self.arrival_weights = (discount * timeline.survival)[:-1], discount * timeline.arrival
 
+    @np.errstate(invalid="ignore", over="ignore")  # a wild trial is judged by its error
     def trial(self, tax: np.ndarray, given: np.ndarray, aftermath: Aftermath, unknowns: np.ndarray) -> Path:
         period, hazard = self.period, self.believed_hazard[:, None]
         unknowns = unknowns.copy()
@@ -178,7 +180,10 @@ class Solver:
         """
         fearless = np.column_stack(self.period.markets.fearless(tax))
         given = partial(self.period.given, self.timeline)
-        path = self.newton(self.trial(tax, given(0.0), aftermath or self.after_vaccine.alone, fearless))
+        first = self.trial(tax, given(0.0), aftermath or self.after_vaccine.alone, fearless)
+        if self.period.markets.households.time == "discrete" and (first.stocks < 0).any():
+            raise step_too_long(self.period, "infect more people than are susceptible")
+        path = self.newton(first)
         reached, stride = float(self.expectations == "none"), 1.0
         while path and reached < 1 and stride > _SHORTEST_STRIDE:
             fear = min(reached + stride, 1.0)

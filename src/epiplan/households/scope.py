@@ -56,6 +56,13 @@ def check_employment(timeline: Timeline) -> None:
         raise _refusal("economy.lockdown_employment = 0", reason, "Give a share above 0")
 
 
+def step_too_long(period: Period, effect: str) -> InputError:
+    rule = f"In discrete time, a step of {period.markets.households.step_days:g} days would {effect}. Shorten "
+    return InputError(
+        Notice(rule, Setting("households.step_days"), ", or give ", Setting("households.time", "continuous"), ".")
+    )
+
+
 def check_steps(period: Period) -> None:
     system, households = period.system, period.markets.households
     step = Setting("households.step_days")
@@ -65,11 +72,9 @@ def check_steps(period: Period) -> None:
             if isinstance(flow, Transition):
                 outflow[flow.source] += system.values[:, flow.rate].max()
         if households.step_days * outflow.max() > 1 + 1e-9:
-            rule = (
-                f"In discrete time, a step of {households.step_days:g} days would take more people out of a stage of "
-                f"{1 / outflow.max():.3g} days than it holds. Shorten "
+            raise step_too_long(
+                period, f"take more people out of a stage of {1 / outflow.max():.3g} days than it holds"
             )
-            raise InputError(Notice(rule, step, ", or give ", Setting("households.time", "continuous"), "."))
     rows, steps = len(period.rows), math.ceil(len(system.values) / households.step_days)
     if steps > (most := _MOST_CELLS // max(rows, 8) ** 2):
         rule = f"{steps:,} steps are over the limit of {most:,} for a model of {rows} compartments. Lengthen "
