@@ -103,8 +103,8 @@ class DailyEconomy:
             rate, own_hours = (tax[day], hours[day]) if waiting else (0.0, np.ones_like(hours[0]))
 
             def chosen(rebate, own_hours=own_hours):
-                def gain(work, pay):
-                    return pay / (pay * work + rebate) - work ** (self.power - 1)
+                def gain(effort, pay):
+                    return pay / (pay * effort + rebate) - effort ** (self.power - 1)
 
                 aware = [brentq(gain, 1e-9, 2, (pay,)) if rebate else 1.0 for pay in wage[1:]]
                 return np.array([own_hours, *(np.full_like(own_hours, each) for each in aware)])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from epiplan.engine.paths import Paths
 from epiplan.households.markets import CONTACT, UNAWARE, Trade
 from epiplan.model import Column, Row
 from epiplan.model.schedules import DAYS_PER_YEAR
@@ -41,7 +42,7 @@ class Allocation(Result, shows="peak_infected deaths_per_million consumption_fir
     welfare_loss: float  # lost lives and consumption, less the leisure gained
     residual: float  # the largest error in any condition of equilibrium, as a share
     _columns: dict[str, np.ndarray] = field(repr=False, compare=False)  # by step, while the wait lasts
-    _states: np.ndarray = field(repr=False, compare=False)  # [day, row]
+    _paths: Paths = field(repr=False, compare=False)  # of the expected one, only the last day
 
     def to_frame(self) -> "pd.DataFrame":
         """A line for each step, if the vaccine comes as late as it can. Stocks are those at its start."""
@@ -94,6 +95,8 @@ def allocation_of(solver: "Solver", path: "Path") -> Allocation:
     states = timeline.memory.copy()
     for index, stock in zip(period.recorded, recorded.T, strict=True):
         states[:, index] = np.interp(np.arange(len(states)), timeline.edges, stock)
+    expected = states[-1:].copy()
+    expected[0, [*period.recorded, Row.PEAK_LOAD]] = *closing, load.max()
     never_infected = [row for name, row in system.compartments.items() if name in ("S", "V")]
     years = -np.diff(np.exp(-period.discount_rate * timeline.edges)) / period.discount_rate / DAYS_PER_YEAR
     return Allocation(
@@ -111,7 +114,7 @@ def allocation_of(solver: "Solver", path: "Path") -> Allocation:
         welfare_loss=0.0 - solver.welfare(path) / DAYS_PER_YEAR,
         residual=path.residual,
         _columns=columns | {name: row[index] for name, index in system.compartments.items()},
-        _states=states,
+        _paths=Paths(expected, states),
     )
 
 

@@ -8,24 +8,23 @@ import numpy as np
 
 from epiplan.errors import InputError, suggest
 from epiplan.households.allocation import Allocation, allocation_of
+from epiplan.households.equilibrium_warnings import assumption_warnings, path_warnings
 from epiplan.households.markets import Markets
-from epiplan.households.tax import MAX_TAX, TaxLike, daily_tax
+from epiplan.households.tax import TaxLike, daily_tax
 from epiplan.households.timeline import Timeline, mean_by_step
-from epiplan.model import FlowSystem, flow_system
+from epiplan.model import flow_system
 from epiplan.model.schedules import DAYS_PER_YEAR
-from epiplan.notices import Notice, by_weight
+from epiplan.notices import by_weight
 from epiplan.planning.outcome import checked_policy, policy_dict
-from epiplan.planning.outcome_warnings import outcome_warnings
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
-from epiplan.scenario.households import HOUSEHOLDS_IGNORED, Expectations, Households
+from epiplan.scenario.households import Expectations, Households
 from epiplan.scenario.money import money_entry
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _SPLIT = ("output_loss", "deaths_per_million")
-_NOTICEABLE = 0.01  # a rise in hours over normal
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ def equilibrium(
     from epiplan.households.best_tax import best_tax
     from epiplan.households.newton import Solver
     from epiplan.households.period import Period
-    from epiplan.households.scope import assumption_warnings, check_employment, check_joinable, check_steps
+    from epiplan.households.scope import check_employment, check_joinable, check_steps
 
     scenario, households = _with_households(load_scenario(scenario), expectations)
     policy = checked_policy(policy, scenario)
@@ -150,10 +149,9 @@ def equilibrium(
     lifetime_days = households.step_days / -math.expm1(-period.discount_rate * households.step_days)
     survivors = max(1 - no_policy.deaths_per_million / 1e6 - system.start[period.markets.dead], 1e-9)
     step_of_day = np.searchsorted(timeline.edges, np.arange(scenario.horizon_days), side="right") - 1
-    has_learnt = timeline.memory[-1, system.structure.groups[0].streak] >= scenario.reproduction.learning_days
     warnings = [
-        *assumption_warnings(scenario, households, has_learnt),
-        *_path_warnings(system, chosen, no_policy, wants_best),
+        *assumption_warnings(system, households, chosen),
+        *path_warnings(system, chosen, no_policy, wants_best),
     ]
     return Equilibrium(
         **vars(chosen),
@@ -177,18 +175,3 @@ def _with_households(scenario: Scenario, expectations: Expectations | None) -> t
             raise InputError(f"{expectations!r:.40} is not a kind of expectations. {suggest(str(expectations), known)}")
         households = households.model_copy(update={"expectations": expectations})
     return scenario.model_copy(update={"households": households}), households
-
-
-def _path_warnings(system: FlowSystem, chosen: Allocation, no_policy: Allocation, is_best: bool) -> list[str]:
-    found = [each for each in outcome_warnings(system, chosen._states) if each != HOUSEHOLDS_IGNORED]
-    if (hours := no_policy._columns["susceptible_hours"]).max() > _NOTICEABLE:
-        text = (
-            f"By themselves, the susceptible work {hours.max():.1%} more than usual around day "
-            f"{no_policy._columns['day'][hours.argmax()]:.0f}. They expect to be infected anyway, and would rather it "
-            "were now than at a worse time, as when ICUs are full."
-        )
-        found.append(Notice(text, kind="seeking_infection", weight="footnote"))
-    if is_best and chosen._columns["tax"].max() > MAX_TAX * (1 - 1e-6):
-        text = f"The best tax reaches its limit of {MAX_TAX:.0%}, so a higher one might do better still."
-        found.append(Notice(text, kind="tax_at_limit"))
-    return found

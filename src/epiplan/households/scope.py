@@ -1,4 +1,4 @@
-"""What cannot be joined with households who look ahead, and where their answer must be read with care."""
+"""What cannot be joined with households who look ahead, and the limits on size."""
 
 import math
 
@@ -11,7 +11,6 @@ from epiplan.model.system import Transition
 from epiplan.notices import Mend, Notice, Setting
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.scenario import Scenario
-from epiplan.scenario.households import Households
 
 _MOST_CELLS = 2_000_000  # steps × compartments², with which the solver's memory grows
 _MOST_WORK = 50_000  # substeps × compartments², with which one step's Jacobian grows
@@ -85,33 +84,3 @@ def check_steps(period: Period) -> None:
             f"{_MOST_WORK // rows**2}. Use fewer or longer stages, or shorten "
         )
         raise InputError(Notice(rule, step, "."))
-
-
-def assumption_warnings(scenario: Scenario, households: Households, has_learnt: bool) -> list[str]:
-    given, reacts, found = scenario.reproduction, households.expectations != "none", list[str]()
-    undo = Setting("reproduction.open", float(f"{given.initial:.7g}"))
-    is_lower = reacts and given.open < given.initial and not math.isclose(given.open, given.initial, rel_tol=1e-6)
-    if is_lower and not given.learning_days:
-        text = (
-            f"R with everything open is {given.open:.3g}, down from {given.initial:.3g} at first. If that fall came "
-            "from people's own caution, it is counted twice, as households cut R again. To leave it to them, give "
-        )
-        found.append(Notice(text, undo, ".", kind="caution_counted_twice", weight="grave"))
-    elif is_lower and has_learnt:
-        text = (
-            f"In this scenario {given.learning_days} locked days teach caution, which lowers R from "
-            f"{given.initial:.3g} to {given.open:.3g} for good and at no cost. That is credited to policy, on top of "
-            "what households do by themselves. To leave caution to them, give "
-        )
-        found.append(Notice(text, undo, ".", kind="caution_counted_twice"))
-    if scenario.economy.quadratic_weight:
-        text = "economy.quadratic_weight is ignored here: households' utility says how much worse a deep slump is."
-        found.append(Notice(text, kind="setting_ignored"))
-    if reacts and households.consumption_share == households.work_share == Households().work_share:
-        text = (
-            "A sixth of infections are taken to come from consuming and a sixth from working, so neither fear nor a "
-            "tax can cut R by more than a third. The answer leans on that: try other values of "
-        )
-        shares = (Setting("households.consumption_share"), " and ", Setting("households.work_share"))
-        found.append(Notice(text, *shares, ".", kind="default_shares", weight="footnote"))
-    return found

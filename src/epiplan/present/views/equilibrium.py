@@ -29,7 +29,7 @@ _QUIET = 2e-3  # of a curve's largest move: a figure ends when every curve has s
 
 
 def _vaccine_is_uncertain(result: Equilibrium) -> bool:
-    return np.count_nonzero(vaccine_arrival(result.scenario)) > 1
+    return bool(vaccine_arrival(result.scenario).max() < 1)
 
 
 def _change(share: float) -> str:
