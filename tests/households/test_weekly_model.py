@@ -50,4 +50,4 @@ def test_the_gain_in_consumption_would_leave_people_as_well_off():
     discount = 0.96 ** (np.arange(20_000) / 52)
     lifetime = discount @ (1 - np.pad(dead, (0, 20_000 - 250), "edge"))
     assert np.log1p(result.welfare_gain_consumption) * lifetime == approx(gain_in_weeks, rel=2e-4)
-    assert result.to_dict()["money"]["welfare_gain"] == approx(gain_in_weeks * 58_000 * 7 / 365 * 330e6, rel=2e-4)
+    assert result.to_dict()["money"]["welfare_gain"] == approx(gain_in_weeks * 58_000 * 7 / 365 * 329_529_000, rel=2e-4)

@@ -9,7 +9,7 @@ from epiplan.households.allocation import Allocation
 from epiplan.households.tax import MAX_TAX
 from epiplan.model import FlowSystem
 from epiplan.notices import Notice, Setting
-from epiplan.planning.outcome_warnings import outcome_warnings
+from epiplan.planning.outcome_warnings import heavy_toll, outcome_warnings
 from epiplan.scenario.households import HOUSEHOLDS_IGNORED, Households
 
 _NOTICEABLE = 0.01  # a rise in hours over normal
@@ -48,7 +48,8 @@ def assumption_warnings(system: FlowSystem, households: Households, chosen: Allo
 
 
 def path_warnings(system: FlowSystem, chosen: Allocation, no_policy: Allocation, is_best: bool) -> list[str]:
-    found = [*outcome_warnings(system, chosen._paths), _unlikely_peak(system, chosen), _seeking_infection(no_policy)]
+    found: list[str | None] = [*heavy_toll(system, chosen._paths), *outcome_warnings(system, chosen._paths.waiting)]
+    found += [_unlikely_peak(system, chosen), _seeking_infection(no_policy)]
     if is_best:
         found += [_tax_at_limit(chosen), _counts_on_vaccine(system, chosen)]
     return [each for each in found if each and each != HOUSEHOLDS_IGNORED]
