@@ -16,6 +16,8 @@ from .inference.phases.fitting import fit as fit
 from .inference.phases.model_comparison import FitComparison as FitComparison, compare_fits as compare_fits
 from .inference.phases.result import Fit as Fit
 from .inference.rt import RtEstimate as RtEstimate, estimate_rt as estimate_rt
+from .inference.tracking.backtesting import Backtest as Backtest, backtest as backtest
+from .inference.tracking.forecasting import Forecast as Forecast, forecast as forecast
 from .papers.replication import Replication as Replication, reproduce as reproduce
 from .planning.best import Plan as Plan, plan as plan
 from .planning.comparison import Comparison as Comparison, compare as compare

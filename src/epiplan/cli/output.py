@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,15 +33,16 @@ class Output:
         scenarios: Iterable[str] = (),
         files: Iterable[PathLike] = (),
         also_writes: Path | None = None,
+        tables: Mapping[Path, Callable[[Result], str]] | None = None,
     ) -> Result:
         """Check the outputs against the input `scenarios` and `files`, do the work, write every file, then print.
 
-        `also_writes` is the command's own `-o` file, which the result's `save` writes.
+        `also_writes` is the command's own `-o` file, which the result's `save` writes. `tables` are its further ones.
         """
         from epiplan.present import terminal
         from epiplan.present.views import document
 
-        inputs = self._check(scenarios, files, also_writes)
+        inputs = self._check(scenarios, files, also_writes, *(tables or ()))
         with terminal.progress_bar():
             result: Any = work()
         page, written = document(result).worded(for_terminal), []
@@ -49,7 +50,7 @@ class Output:
             if also_writes:
                 result.save(also_writes)
             with terminal.progress_bar():
-                contents = self._contents(result, page)
+                contents = self._contents(result, page) | {path: text(result) for path, text in (tables or {}).items()}
             for path, content in contents.items():
                 check_output(path, inputs)
                 write_atomically(path, content)
@@ -71,10 +72,10 @@ class Output:
         for path in written:
             terminal.tell(f"Wrote {path}")
 
-    def _check(self, scenarios: Iterable[str], files: Iterable[PathLike], other: Path | None) -> list[PathLike]:
+    def _check(self, scenarios: Iterable[str], files: Iterable[PathLike], *others: Path | None) -> list[PathLike]:
         from epiplan.scenario.load import scenario_files
 
-        outputs = [path for path in (self.report, self.plot, self.csv, other) if path]
+        outputs = [path for path in (self.report, self.plot, self.csv, *others) if path]
         if len({path.resolve() for path in outputs}) < len(outputs):
             raise InputError("Two outputs have the same file name. Give each its own.")
         if self.plot and self.plot.suffix[1:].lower() not in _IMAGE_FORMATS:

@@ -9,7 +9,11 @@ def _as_text(cell: Any) -> Any:
 
 
 def csv_text(result: Any) -> str:
-    frame = result.to_frame().rename(columns=_as_text)
+    return frame_text(result.to_frame())
+
+
+def frame_text(frame: Any) -> str:
+    frame = frame.rename(columns=_as_text)
     words = frame.select_dtypes(exclude=["number", "bool", "datetime"]).columns
     frame[words] = frame[words].map(_as_text)
     return frame.to_csv(index=False, lineterminator="\n")

@@ -8,6 +8,7 @@ from epiplan.present.document import Document
 
 # By name, so that showing one kind of result imports no other.
 _MODULES = {
+    "Backtest": "backtest",
     "Comparison": "comparison",
     "DeathSeries": "deaths",
     "Ensemble": "ensemble",
@@ -15,6 +16,7 @@ _MODULES = {
     "Explanation": "explanation",
     "Fit": "fit",
     "FitComparison": "fit_comparison",
+    "Forecast": "forecast",
     "Frontier": "frontier",
     "Growth": "growth",
     "Outcome": "outcome",

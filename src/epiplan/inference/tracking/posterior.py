@@ -1,0 +1,132 @@
+"""The posterior: one picture of the epidemic, from which come the forecast, the scenario and the advice."""
+
+import datetime as dt
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiplan.data import DeathSeries
+from epiplan.engine.natural_history import NaturalHistory, natural_history
+from epiplan.inference.blas import one_blas_thread
+from epiplan.inference.completeness import Completeness, completeness
+from epiplan.inference.tracking import priors
+from epiplan.inference.tracking.evidence import Evidence
+from epiplan.inference.tracking.first_guess import first_guess, generation_days
+from epiplan.inference.tracking.mixture import Mixture, mixture_of
+from epiplan.inference.tracking.reports import WEEK, WeeklyReports, weekly_reports
+from epiplan.inference.tracking.smoother import Smoothed, smooth
+from epiplan.inference.tracking.state_space import StateSpace
+from epiplan.inference.tracking.surveillance import Signal, Surveillance
+from epiplan.inference.tracking.timeline import restarted
+from epiplan.scenario import Scenario
+
+LEAD_WEEKS = 4  # before the first count, in which its infections happen
+_FIRST_RISE_WEEKS = 16
+_STILL_UNCHECKED = 1.1  # times the R of a cautious people
+_FEW_DEATHS, _FEW_DEATHS_PER_HEAD = 20, 2e-6  # in the first week
+_DELAY_SD_DAYS = {"deaths": 10.0, "cases": 3.5, "admissions": 8.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Week 0 begins on the `start_date` of `scenario`, and today is the day after the last week."""
+
+    evidence: Evidence
+    scenario: Scenario
+    disease: NaturalHistory
+    completeness: Mapping[Signal, Completeness]
+    reports: Mapping[Signal, WeeklyReports]
+    space: StateSpace
+    smoothed: Smoothed
+    mixture: Mixture
+
+    @property
+    def weeks(self) -> int:
+        return len(self.reports["deaths"].counts)
+
+    @property
+    def days(self) -> int:
+        """The number of today."""
+        return self.weeks * WEEK
+
+    @property
+    def mean(self) -> np.ndarray:
+        """The state on that day, as one epidemic."""
+        return (self.mixture.weights @ self.mixture.means)[None]
+
+    def date_of(self, day: int) -> dt.date:
+        assert self.scenario.start_date is not None
+        return self.scenario.start_date + dt.timedelta(int(day))
+
+
+@one_blas_thread()
+def track(
+    evidence: Evidence, days_ahead: int = 0, today: dt.date | None = None, spreads: Mapping[str, float] | None = None
+) -> Posterior:
+    """Estimate the epidemic's path up to `today`, by default the day after the last report.
+
+    The model is laid out for `days_ahead` days more. `spreads` replace those of the parameters in `priors`.
+    """
+    series, after = evidence.series, today or evidence.last_date + dt.timedelta(1)
+    weeks = -(-(after - min(map(_first_useful_date, series.values()))).days // WEEK) + LEAD_WEEKS
+    start = after - dt.timedelta(weeks * WEEK)
+    late = {
+        signal: completeness(
+            each.intervals, evidence.reporting_delay_days, delay_sd_days=_DELAY_SD_DAYS[signal], counted=signal
+        )
+        for signal, each in series.items()
+    }
+    reports = {signal: weekly_reports(series[signal], late[signal], np.datetime64(start), weeks) for signal in series}
+    scenario = restarted(evidence.dated_base, start, weeks * WEEK + days_ahead + WEEK)
+    degrees = np.zeros(scenario.horizon_days)
+    for period in evidence.locked:
+        degrees[slice(*(max((date - start).days, 0) for date in period))] = 1
+    disease = _disease(scenario)
+
+    def under(scenario: Scenario) -> Posterior:
+        space = StateSpace(Surveillance(scenario), tuple(series), degrees, priors.with_spreads(spreads or {}))
+        guess = first_guess(space, disease, reports, series["deaths"].deaths_before)
+        # Nothing slows the first rise until people have had cause to learn.
+        heedless = (space.streaks[WEEK : (weeks + 1) * WEEK : WEEK] == 0) & (scenario.reproduction.learning_days > 0)
+        smoothed = smooth(space, reports, guess, ~heedless, generation_days(disease))
+        return Posterior(evidence, scenario, disease, late, reports, space, smoothed, mixture_of(space, smoothed))
+
+    learnt = scenario.with_values({"reproduction.learning_days": 0})
+    first_lock = int(np.argmax(np.r_[degrees[: weeks * WEEK], 1]))
+    under_way = opens_under_way(series["deaths"], scenario.population)
+    if scenario == learnt or under_way or first_lock > (LEAD_WEEKS + _FIRST_RISE_WEEKS) * WEEK:
+        return under(learnt)
+    naive = under(scenario)
+    if first_lock < naive.days:
+        return naive
+    # With no lockdown to teach it, caution shows only in R.
+    space, state = naive.space, naive.mean
+    contact = space.contact(state, space.shares_of(state, np.array([naive.days])))
+    reproduction = scenario.reproduction.initial * space.factors(state)["initial"] * np.exp(contact)
+    return naive if reproduction.item() > _STILL_UNCHECKED * scenario.reproduction.open else under(learnt)
+
+
+def opens_under_way(deaths: DeathSeries, population: int) -> bool:
+    """Whether the counts begin well after the epidemic did."""
+    first_week = np.nansum(deaths.daily().to_numpy()[:WEEK])
+    return bool(deaths.deaths_before + first_week > max(_FEW_DEATHS, population * _FEW_DEATHS_PER_HEAD))
+
+
+def _first_useful_date(series: DeathSeries) -> dt.date:
+    """A long run of zeros before the first count tells nothing more than its end does."""
+    starts, counted = series.intervals["start"], series.intervals["deaths"].to_numpy() > 0
+    first = starts.iloc[int(counted.argmax())] if counted.any() else starts.iloc[-1] - dt.timedelta(10 * WEEK)
+    return max(starts.iloc[0], first - dt.timedelta(2 * WEEK)).date()
+
+
+def _disease(scenario: Scenario) -> NaturalHistory:
+    values = scenario.to_dict() | {"start_date": None, "horizon_days": 1, "changes": (), "vaccine": {"day": 1}}
+    return _disease_of(Scenario.from_dict(values).model_dump_json(exclude_none=True))
+
+
+@functools.lru_cache(8)
+def _disease_of(text: str) -> NaturalHistory:
+    """A back-test asks for the same one every week."""
+    return natural_history(Scenario.model_validate_json(text))
