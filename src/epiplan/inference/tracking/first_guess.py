@@ -1,5 +1,7 @@
 """A rough path of the tracker's state to start from, and what is believed of its first week."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import fftconvolve
@@ -16,18 +18,15 @@ _LEVEL_SPREAD, _SHAPE_SPREAD, _IMMUNE_SPREAD = 3.0, 0.2, 0.2
 _WAVE_DAYS = 18  # the standard deviation of the dates of death in one unchecked wave
 
 
-def generation_days(disease: NaturalHistory) -> float:
-    """The mean time from an infection to those that it causes."""
-    system = disease.system
-    members = [member for pool in system.structure.pools for member in pool.members]
-    infectious = sum(disease.path[:, row] * system.values[0, weight] for row, weight in members)
-    return float(np.average(np.arange(len(disease.path)), weights=infectious))
+class Guess(NamedTuple):
+    path: np.ndarray  # [week + 1, element]
+    mean: np.ndarray  # of the prior for its first state
+    covariance: np.ndarray
 
 
 def first_guess(
     space: StateSpace, disease: NaturalHistory, reports: dict[Signal, WeeklyReports], deaths_before: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The path, [week + 1, element], and the prior mean and covariance of its first state."""
+) -> Guess:
     system, at = space.model.system, space.at
     days = np.arange(-_LEAD_DAYS, len(reports["deaths"].counts) * WEEK + 1)
     infections = _daily(reports["deaths"], days + disease.delay_days) / disease.fatality_rate
@@ -56,7 +55,7 @@ def first_guess(
     path = np.zeros((len(shares), space.size))
     path[:, : len(space.rows)] = space.logs_of(shares)
     starts = np.arange(len(path)) * WEEK
-    growth = np.gradient(np.log(infections))[_LEAD_DAYS::WEEK] * generation_days(disease)
+    growth = np.gradient(np.log(infections))[_LEAD_DAYS::WEEK] * space.generation_days
     learnt = space.streaks[starts] >= system.scenario.reproduction.learning_days
     column = np.where(space.degrees[starts] > 0, Column.LOCKDOWN_R, np.where(learnt, Column.OPEN_R, Column.INITIAL_R))
     contact = growth.clip(-0.7, 1) - np.log(system.values[starts, column].clip(0.3))
@@ -71,7 +70,7 @@ def first_guess(
     severity[:count], severity[at["severity"]] = -past[:count] * ~np.isin(space.rows, system.dead), 1
     spreads[at["severity"]] = 0
     causes = np.array([_LEVEL_SPREAD * level, immune_spread * past, space.drifts["severity"].spread * severity])
-    return path, mean, np.diag(spreads**2) + causes.T @ causes
+    return Guess(path, mean, np.diag(spreads**2) + causes.T @ causes)
 
 
 def _daily(reports: WeeklyReports, days: np.ndarray) -> np.ndarray:

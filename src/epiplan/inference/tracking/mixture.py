@@ -59,12 +59,12 @@ class Mixture:
         return states, self.settings.take(np.tile(chosen, 2))
 
 
-def mixture_of(space: StateSpace, smoothed: Smoothed) -> Mixture:
-    settings, chances = _settings(space)
+def mixture_of(smoothed: Smoothed) -> Mixture:
+    settings, chances = _settings(smoothed.linearised.space)
     usual = smoothed.filtered.log_likelihood()
     evidence, means, covariances = np.zeros(len(chances)), [], []
     for index in range(len(chances)):
-        result = refiltered(space, smoothed, settings, index)
+        result = refiltered(smoothed, settings, index)
         own = result.log_likelihood()
         evidence[index] = (own - usual[-len(own) :]).sum()
         means.append(result.means[-1])
@@ -72,11 +72,11 @@ def mixture_of(space: StateSpace, smoothed: Smoothed) -> Mixture:
     return Mixture(settings, special.softmax(evidence + np.log(chances)), np.array(means), np.array(covariances))
 
 
-def refiltered(space: StateSpace, smoothed: Smoothed, settings: Settings, index: int) -> Filtered:
+def refiltered(smoothed: Smoothed, settings: Settings, index: int) -> Filtered:
     """The last weeks under one setting."""
     weeks, response, steps, scatter = (part[index] for part in settings)
-    first = max(len(smoothed.linearised.responding) - int(weeks), 0)
-    model = smoothed.linearised.under(space, first, response, steps, scatter)
+    first = max(len(smoothed.linearised.offset) - int(weeks), 0)
+    model = smoothed.linearised.under(first, response, steps, scatter)
     return filtered(model, smoothed.filtered.means[first], smoothed.filtered.covariances[first])
 
 
@@ -94,7 +94,7 @@ def _settings(space: StateSpace) -> tuple[Settings, np.ndarray]:
     paces, scatter = logs[: len(_PACED)] - 3 * steady, logs[len(_PACED) :] - 1.5 * steady
     steps = np.ones((_SETTINGS, space.size))
     for name, element in space.at.items():
-        if (paced := name.removesuffix("_slope")) in _PACED:
+        if (paced := name.removesuffix("_slope").replace("initial", "contact")) in _PACED:
             steps[:, element] = np.exp(2 * paces[_PACED.index(paced)])
     settings = Settings(
         weeks=np.round(_SHORTEST_WEEKS * (LONGEST_WEEKS / _SHORTEST_WEEKS) ** length),

@@ -100,7 +100,7 @@ def _smoothed_mixture(posterior: Posterior) -> tuple[np.ndarray, np.ndarray]:
     usual, usual_covariances = smoothed.path, smoothed.filtered.smoothed_covariances()
     shifts, covariances = np.zeros_like(usual), usual_covariances.copy()
     for index, count in zip(*np.unique(mixture.chosen(_SETTINGS_SMOOTHED), return_counts=True), strict=True):
-        result, weight = refiltered(posterior.space, smoothed, mixture.settings, index), count / _SETTINGS_SMOOTHED
+        result, weight = refiltered(smoothed, mixture.settings, index), count / _SETTINGS_SMOOTHED
         own = slice(-len(result.means), None)
         shift = result.smoothed()[0] - usual[own]
         shifts[own] += weight * shift

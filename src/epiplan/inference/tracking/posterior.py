@@ -13,7 +13,7 @@ from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.completeness import Completeness, completeness
 from epiplan.inference.tracking import priors
 from epiplan.inference.tracking.evidence import Evidence
-from epiplan.inference.tracking.first_guess import first_guess, generation_days
+from epiplan.inference.tracking.first_guess import first_guess
 from epiplan.inference.tracking.mixture import Mixture, mixture_of
 from epiplan.inference.tracking.reports import WEEK, WeeklyReports, weekly_reports
 from epiplan.inference.tracking.smoother import Smoothed, smooth
@@ -86,12 +86,10 @@ def track(
     disease = _disease(scenario)
 
     def under(scenario: Scenario) -> Posterior:
-        space = StateSpace(Surveillance(scenario), tuple(series), degrees, priors.with_spreads(spreads or {}))
-        guess = first_guess(space, disease, reports, series["deaths"].deaths_before)
-        # Nothing slows the first rise until people have had cause to learn.
-        heedless = (space.streaks[WEEK : (weeks + 1) * WEEK : WEEK] == 0) & (scenario.reproduction.learning_days > 0)
-        smoothed = smooth(space, reports, guess, ~heedless, generation_days(disease))
-        return Posterior(evidence, scenario, disease, late, reports, space, smoothed, mixture_of(space, smoothed))
+        drifts = priors.with_spreads(spreads or {})
+        space = StateSpace(Surveillance(scenario), tuple(series), degrees, drifts, _generation_days(disease))
+        smoothed = smooth(space, reports, first_guess(space, disease, reports, series["deaths"].deaths_before))
+        return Posterior(evidence, scenario, disease, late, reports, space, smoothed, mixture_of(smoothed))
 
     learnt = scenario.with_values({"reproduction.learning_days": 0})
     first_lock = int(np.argmax(np.r_[degrees[: weeks * WEEK], 1]))
@@ -112,6 +110,14 @@ def opens_under_way(deaths: DeathSeries, population: int) -> bool:
     """Whether the counts begin well after the epidemic did."""
     first_week = np.nansum(deaths.daily().to_numpy()[:WEEK])
     return bool(deaths.deaths_before + first_week > max(_FEW_DEATHS, population * _FEW_DEATHS_PER_HEAD))
+
+
+def _generation_days(disease: NaturalHistory) -> float:
+    """The mean time from an infection to those that it causes."""
+    system = disease.system
+    members = [member for pool in system.structure.pools for member in pool.members]
+    infectious = sum(disease.path[:, row] * system.values[0, weight] for row, weight in members)
+    return float(np.average(np.arange(len(disease.path)), weights=infectious))
 
 
 def _first_useful_date(series: DeathSeries) -> dt.date:

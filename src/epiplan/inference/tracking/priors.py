@@ -22,34 +22,35 @@ def _lasting(spread: float, weeks: float = 150) -> Drift:
 
 DRIFTS = {
     "contact": Drift(0.25, 0.0),  # the factor on R, times the share susceptible
-    "contact_slope": Drift(0.05, 0.075, 0.2),
-    "severity": _lasting(0.3),
-    "cases": Drift(2.0, 0.06),  # for each death
-    "cases_slope": Drift(0.1, 0.05, 0.75),
+    "contact_slope": Drift(0.05, 0.085, 0.3),
+    "severity": _lasting(0.3, 200),
+    "cases": Drift(2.0, 0.04),  # for each death
+    "cases_slope": Drift(0.1, 0.06, 0.7),
     "admissions": Drift(1.0, 0.05),  # reported over modelled
     "admissions_slope": Drift(0.02, 0.02, 0.75),
     "generation_time": _lasting(0.15, 25),
     "time_to_death": _lasting(0.15, 50),
     "time_to_case": _lasting(0.2, 30),
     "lockdown": _lasting(0.17, 50),
-    "initial": _lasting(0.25),
+    "initial": Drift(0.25, 0.12),
 }
 MOST_FOUND = 0.7  # of infections, as cases
 GENERATION_DAYS = 6.0  # the steps of R are for this generation time, and grow with it
 FADE = 0.2  # the share of growth that goes in a week, as people and governments respond
 
 # The variance of a week's log count is CLUSTER / count + SCATTER².
-CLUSTER = {"deaths": 1.2, "cases": 6.0, "admissions": 1.5}
-SCATTER = {"deaths": 0.08, "cases": 0.05, "admissions": 0.06}
+CLUSTER = {"deaths": 1.3, "cases": 6.0, "admissions": 1.5}
+SCATTER = {"deaths": 0.08, "cases": 0.07, "admissions": 0.06}
 TAIL_DEGREES = 4.0  # of Student's t, for the counts and the steps of R
 
 # Recent weeks may be calmer or wilder than these values, by factors whose logarithms have these spreads.
-SHARED_SPREAD = 0.4
+SHARED_SPREAD = 0.3
 OWN_SPREAD = 0.5
 STEADY_CHANCE = 0.1
 FADE_TIE = 1.0
 FADE_SPREAD = 0.3
-TESTING_RESPONSE = 0.25
+TESTING_RESPONSE = 0.3
+FADE_IN_DECLINE = 0.6
 
 
 def with_spreads(spreads: Mapping[str, float]) -> dict[str, Drift]:

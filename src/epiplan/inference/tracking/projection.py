@@ -18,7 +18,7 @@ def project(
     posterior: Posterior, states: np.ndarray, settings: Settings, weeks: int, random: np.random.Generator
 ) -> dict[str, np.ndarray]:
     """Each signal's reports, the infections and the ICU patients at the week's end, as [draw, week]."""
-    space, linearised, system = posterior.space, posterior.smoothed.linearised, posterior.space.model.system
+    space, system = posterior.space, posterior.space.model.system
     vaccine_days = random.choice(len(system.arrival), len(states), p=system.arrival)
     drifting = slice(len(space.rows), space.carried)
     ends, loads = [], []
@@ -26,15 +26,15 @@ def project(
         spreading = week * WEEK + np.arange(WEEK) < vaccine_days[:, None]
         states, rows = space.step(states, np.full(len(states), week), None, list(system.structure.load), spreading)
         growth = states[:, space.at["growth"]].clip(-_FASTEST_GROWTH, _FASTEST_GROWTH)
-        states += np.outer(settings.response * growth, linearised.response)
-        steps = np.sqrt(settings.steps[:, drifting] * linearised.steps[drifting])
+        states += (settings.response * growth)[:, None] * space.response(growth, week)
+        steps = np.sqrt(settings.steps[:, drifting]) * space.steps[drifting]
         states[:, drifting] += steps * _antithetic(random.standard_normal, steps.shape)
         ends.append(states)
         loads.append(rows[:, -1].sum(axis=1) * space.population)
     path = np.stack(ends, axis=1)
     ahead: dict[str, np.ndarray] = {}
     for index, signal in enumerate(space.signals):
-        scatter = np.sqrt(settings.scatter[:, [index]] * linearised.scatter[index])
+        scatter = np.sqrt(settings.scatter[:, [index]]) * space.scatter[index]
         shocks = _antithetic(partial(random.standard_t, priors.TAIL_DEGREES), path.shape[:2])
         expected = np.exp(path[:, :, space.counted[index]] + scatter * shocks.clip(-_WILDEST, _WILDEST))
         ahead[signal] = counted(expected.clip(max=space.population), priors.CLUSTER[signal], random)

@@ -1,51 +1,53 @@
-"""The likeliest path of the state, by an iterated extended Kalman smoother with heavy-tailed counts and steps."""
+"""The likeliest path of the state, by an iterated extended Kalman smoother with heavy-tailed counts and steps.
+
+Student's t enters by iterative reweighting: a miss adds its square, over the degrees of freedom, to its own variance.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import exprel
 
 from epiplan.inference.tracking import priors
+from epiplan.inference.tracking.first_guess import Guess
 from epiplan.inference.tracking.kalman import Filtered, Linear, filtered
-from epiplan.inference.tracking.reports import WEEK, WeeklyReports
+from epiplan.inference.tracking.reports import WeeklyReports
 from epiplan.inference.tracking.state_space import StateSpace
 from epiplan.inference.tracking.surveillance import Signal
 
 _MOST_ROUNDS = 40
-_SETTLED = 0.01  # in the logarithm of any week's count or R
+_SETTLED = 0.01  # in the logarithm of any recent week's count or R; older weeks may move ten times as far
+_RECENT_WEEKS = 12
 _BARRIER_VARIANCE = 0.2
 _HEAVY_TAILED = ("contact_slope", "cases", "admissions")
 
 
 @dataclass(frozen=True, eq=False)
 class Linearised:
-    """The model made linear about its likeliest path. The settings of `priors` are kept apart, to be varied."""
+    """The model made linear about its likeliest path. What a setting of the mixture may vary is kept apart."""
 
-    transition: np.ndarray  # [week, element, element], before fading
+    space: StateSpace
+    transition: np.ndarray  # [week, element, element], before the response to growth
     offset: np.ndarray  # [week, element]
-    response: np.ndarray  # [element]: what a week's growth adds to each
-    responding: np.ndarray  # [week]
-    steps: np.ndarray  # [element]: usual variances
+    response: np.ndarray  # [week, element]
     jumps: np.ndarray  # [week, element]: the further variance of steps that the counts show to be large
-    readings: np.ndarray  # [week, signal]
-    scatter: np.ndarray  # [signal]: usual variances
-    errors: np.ndarray  # [week, signal]: the further variance from small counts, missing days and outliers
+    readings: np.ndarray  # [week, signal], and last the share susceptible
+    errors: np.ndarray  # their variance from small counts, missing days and outliers, beyond the usual scatter
 
     def under(
-        self, space: StateSpace, first_week: int = 0, fade: float = 1.0, steps: np.ndarray | float = 1.0,
-        scatter: np.ndarray | float = 1.0,
-    ) -> Linear:  # fmt: skip
-        """From a week on, with factors on the fading and on the usual variances."""
-        weeks, growth = slice(first_week, None), space.at["growth"]
-        transition, offset = self.transition[weeks].copy(), self.offset[weeks].copy()
-        for element in np.flatnonzero(self.response):
-            response = fade * self.response[element] * self.responding[weeks]
-            transition[:, element] += response[:, None] * transition[:, growth]
-            offset[:, element] += response * offset[:, growth]
-        errors = self.errors[weeks].copy()
-        errors[:, :-1] += scatter * self.scatter
-        observed = np.array([*space.counted, space.at["susceptible"]])
+        self, first_week: int = 0, response: float = 1, steps: np.ndarray | float = 1, scatter: np.ndarray | float = 1
+    ) -> Linear:
+        """From a week on, with factors on the response to growth and on the usual variances."""
+        space, weeks = self.space, slice(first_week, None)
+        transition, offset, growth = self.transition[weeks], self.offset[weeks], space.at["growth"]
+        responses = response * self.response[weeks]
         return Linear(
-            transition, offset, self.jumps[weeks] + steps * self.steps, observed, self.readings[weeks], errors
+            transition=transition + responses[:, :, None] * transition[:, [growth]],
+            offset=offset + responses * offset[:, [growth]],
+            noise=self.jumps[weeks] + steps * space.steps**2,
+            observed=np.array([*space.counted, space.at["susceptible"]]),
+            readings=self.readings[weeks],
+            errors=self.errors[weeks] + np.r_[scatter * space.scatter**2, 0],
         )
 
 
@@ -57,57 +59,39 @@ class Smoothed:
     settled: bool
 
 
-def smooth(
-    space: StateSpace,
-    reports: dict[Signal, WeeklyReports],
-    start: tuple[np.ndarray, np.ndarray, np.ndarray],
-    responding: np.ndarray,
-    generation_days: float,
-) -> Smoothed:
-    path, mean, covariance = start
+def smooth(space: StateSpace, reports: dict[Signal, WeeklyReports], guess: Guess) -> Smoothed:
+    """Each round makes the model linear about the path, weighs the counts and steps anew, and moves the path."""
     exposure = {signal: np.where(each.known[:, None], each.exposure, 1) for signal, each in reports.items()}
     counts, known, doubt = (
         np.column_stack([getattr(each, part) for each in reports.values()]) for part in ("counts", "known", "doubt")
     )
-    cluster, scatter = (np.array([values[signal] for signal in reports]) for values in (priors.CLUSTER, priors.SCATTER))
-    steps = np.zeros(space.size)
-    steps[len(space.rows) : space.carried] = [drift.step**2 for drift in space.drifts.values()]
-    steps[space.at["contact_slope"]] *= (generation_days / priors.GENERATION_DAYS) ** 2
-    response = np.zeros(space.size)
-    response[space.at["contact_slope"]] = -priors.FADE * generation_days / WEEK
-    if "cases" in reports:
-        response[space.at["cases"]] = priors.TESTING_RESPONSE
+    cluster, weeks = np.array([priors.CLUSTER[signal] for signal in reports]), np.arange(len(counts))
     heavy = np.isin(np.arange(space.size), [space.at.get(name, -1) for name in _HEAVY_TAILED])
     watched = [space.at["contact"], *space.counted]
-    # The first guess is trusted for its levels only, so at first R may go where it likes.
-    jumps, path, reach = np.tile(3 * steps * heavy, (len(responding), 1)), path.copy(), 1.0
-    path[1:, space.counted] = np.log(np.where(known, counts, 0) + 0.5)
+    path = guess.path.copy()
+    path[1:, space.counted] = np.log(counts + 0.5)
+    jumps = np.tile(3 * space.steps**2 * heavy, (len(weeks), 1))  # the guess is too smooth to show where they are
 
-    changes = [np.inf]
+    reach, last_move = 1.0, np.inf
     for round_ in range(_MOST_ROUNDS):
-        transition, offset = space.linearised(path[:-1], exposure)
+        after, transition, offset = space.linearised(path[:-1], exposure)
         miss, counting = _log_miss(counts, path[1:, space.counted])
-        usual = cluster * counting + doubt
-        errors = np.where(known, usual + _outlying(miss**2, usual + scatter**2), np.inf)
-        readings = path[1:, space.counted] + miss
-        barrier = _some_susceptible(
-            np.einsum("wi,wi->w", transition[:, space.at["susceptible"]], path[:-1])
-            + offset[:, space.at["susceptible"]]
-        )
-        readings, errors = (np.column_stack(pair) for pair in zip((readings, errors), barrier, strict=True))
-        linearised = Linearised(transition, offset, response, responding, steps, jumps, readings, scatter**2, errors)
-        result = filtered(linearised.under(space), mean, covariance)
+        errors = np.where(known, cluster * counting + doubt + miss**2 / priors.TAIL_DEGREES, np.inf)
+        susceptible, its_error = _some_susceptible(after[:, space.at["susceptible"]])
+        readings = np.column_stack([path[1:, space.counted] + miss, susceptible])
+        response = space.response(after[:, space.at["growth"]], weeks)
+        linearised = Linearised(space, transition, offset, response, jumps, readings, np.c_[errors, its_error])
+        result = filtered(linearised.under(), guess.mean, guess.covariance)
         target, noise = result.smoothed()
-        jumps = _outlying(noise**2, steps) * heavy
-        change = target - path
-        changes.append(np.abs(change[-12:, watched]).max() + np.abs(change[:, watched]).max() / 10)
-        if changes[-1] < _SETTLED:
+        jumps, change = heavy * noise**2 / priors.TAIL_DEGREES, target - path
+        move = np.abs(change[-_RECENT_WEEKS:, watched]).max() + np.abs(change[:, watched]).max() / 10
+        if move < _SETTLED:
             break
-        if round_ > 2 and changes[-1] > changes[-2]:
+        if round_ > 2 and move > last_move:
             reach = max(reach * 0.7, 0.3)
         change[:, : space.carried] = change[:, : space.carried].clip(-1, 1)
-        path = path + reach * change
-    return Smoothed(linearised, result, target, changes[-1] < 10 * _SETTLED)
+        path, last_move = path + reach * change, move
+    return Smoothed(linearised, result, target, move < 10 * _SETTLED)
 
 
 def _some_susceptible(logs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -126,10 +110,5 @@ def _log_miss(counts: np.ndarray, expected_logs: np.ndarray) -> tuple[np.ndarray
     """
     expected = np.exp(expected_logs.clip(-20, 30))
     floored = np.maximum(counts, np.minimum(expected, 1) / 2)
-    middle = np.sqrt(floored * expected) * np.sinc(1j * np.log(floored / expected) / (2 * np.pi)).real
+    middle = expected * exprel(np.log(floored / expected))
     return (counts - expected) / middle, 1 / middle
-
-
-def _outlying(squares: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """The variance that Student's t adds for a miss of this size, by iterative reweighting."""
-    return squares / priors.TAIL_DEGREES

@@ -32,7 +32,12 @@ class StateSpace:
     """`degrees` is the lockdown on each day of the scenario, whose day 0 starts week 0."""
 
     def __init__(
-        self, model: Surveillance, signals: tuple[Signal, ...], degrees: np.ndarray, drifts: Mapping[str, priors.Drift]
+        self,
+        model: Surveillance,
+        signals: tuple[Signal, ...],
+        degrees: np.ndarray,
+        drifts: Mapping[str, priors.Drift],
+        generation_days: float,
     ) -> None:
         self.model, self.signals, self.degrees = model, signals, degrees
         system = model.system
@@ -59,6 +64,24 @@ class StateSpace:
         self.carried, self.size = self.at["growth"], len(self.rows) + len(names)
         self.counted = [self.at[f"counted_{signal}"] for signal in signals]
         self.streaks = _streaks(degrees, system.scenario.reproduction.learning_days)
+
+        self.generation_days = generation_days
+        self.scatter = np.array([priors.SCATTER[signal] for signal in signals])
+        self.steps = np.zeros(self.size)  # the standard deviation of each element's weekly noise
+        self.steps[len(self.rows) : self.carried] = [drift.step for drift in self.drifts.values()]
+        self.steps[[self.at["contact_slope"], self.at["initial"]]] *= generation_days / priors.GENERATION_DAYS
+
+    def response(self, growth: np.ndarray, weeks: np.ndarray | int) -> np.ndarray:
+        """What each unit of a week's growth adds to each element, as people, governments and testing respond."""
+        response = np.zeros((len(growth), self.size))
+        fading = -priors.FADE * self.generation_days / WEEK * np.where(growth > 0, 1, priors.FADE_IN_DECLINE)
+        # Until a lockdown has taught caution, what people do tells nothing of R during one or after it.
+        learning_days = self.model.system.scenario.reproduction.learning_days
+        heedless = (self.streaks[(weeks + 1) * WEEK] == 0) & (learning_days > 0)
+        response[:, self.at["initial"]], response[:, self.at["contact_slope"]] = fading * heedless, fading * ~heedless
+        if "cases" in self.at:
+            response[:, self.at["cases"]] = priors.TESTING_RESPONSE
+        return response
 
     def logs_of(self, shares: np.ndarray) -> np.ndarray:
         """The compartments' part of a state, from shares of the population, [epidemic, row]."""
@@ -144,8 +167,8 @@ class StateSpace:
             after[:, at[f"counted_{signal}"]] = counted + self.reported(states, signal)
         return Week(after, seen[:, :, len(counters) :])
 
-    def linearised(self, path: np.ndarray, exposure: Mapping[Signal, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-        """The transition and offset of each week, about a path of states, [week, element]."""
+    def linearised(self, path: np.ndarray, exposure: Mapping[Signal, np.ndarray]) -> tuple[np.ndarray, ...]:
+        """Where each state of a path, [week, element], leads, and the transition and offset about it."""
         nudges = np.vstack([np.zeros(self.size), _NUDGE * np.eye(self.carried, self.size)])
         states, weeks = (path[:, None] + nudges).reshape(-1, self.size), np.arange(len(path)).repeat(len(nudges))
         after = self.step(states, weeks, exposure).states.reshape(len(path), len(nudges), self.size)
@@ -153,7 +176,7 @@ class StateSpace:
         transition[:, :, : self.carried] = (after[:, 1:] - after[:, :1]).transpose(0, 2, 1) / _NUDGE
         # Immunity lowers R, but a fall in R is no evidence of immunity: any lockdown would pass for it.
         transition[:, self.at["contact"]] -= transition[:, self.at["depletion"]]
-        return transition, after[:, 0] - np.einsum("wij,wj->wi", transition, path)
+        return after[:, 0], transition, after[:, 0] - np.einsum("wij,wj->wi", transition, path)
 
     def _value(self, states: np.ndarray, name: str) -> np.ndarray:
         return states[:, self.at[name]] if name in self.at else np.zeros(len(states))

@@ -65,7 +65,7 @@ def _about_fit(posterior: Posterior, today: Mapping[str, Estimate]) -> Iterator[
         )
     for index, (signal, reports) in enumerate(posterior.reports.items()):
         expected = np.exp(smoothed.path[-1, posterior.space.counted[index]])
-        variance = smoothed.linearised.scatter[index] + 3 / (expected + 1) + reports.doubt[-1]
+        variance = posterior.space.scatter[index] ** 2 + 3 / (expected + 1) + reports.doubt[-1]
         miss = np.log((reports.counts[-1] + 1) / (expected + 1))
         if reports.known[-1] and abs(miss) > _OUTLYING_DEVIATIONS * np.sqrt(variance):
             yield Notice(
