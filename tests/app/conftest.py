@@ -47,6 +47,27 @@ def browser():
         yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_QUIET)
 
 
+_OUT_OF_SIGHT = """() => [...document.querySelectorAll("main :is(td, tbody th, p, strong, img, input, select)")]
+    .filter((each) => each.checkVisibility() && !each.closest("thead, .figure[tabindex]"))
+    .filter((each) => each.getBoundingClientRect().right > document.documentElement.clientWidth + 1)
+    .map((each) => "off the page: " + each.outerHTML.slice(0, 80))"""
+
+
+@pytest.fixture
+def inspect_page():
+    """A function that lists a page's faults: what axe-core finds, and whatever reaches past its right edge."""
+    need(find_spec("axe_playwright_python"), "needs axe-playwright-python")
+    from axe_playwright_python.sync_playwright import Axe
+
+    def faults(page):
+        found = Axe().run(page).response["violations"]
+        return [f"{each['id']}: {node['html'][:120]}" for each in found for node in each["nodes"]] + page.evaluate(
+            _OUT_OF_SIGHT
+        )
+
+    return faults
+
+
 class Analyst:
     """Someone at the page, who knows controls by their labels."""
 

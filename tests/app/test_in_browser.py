@@ -43,10 +43,10 @@ def test_curves_follow_the_controls_and_the_downloads_agree(visit, run):
 def test_errors_stand_beside_their_input_and_lose_nothing(visit):
     analyst = visit()
     analyst.type("R at first", "3.1")
-    analyst.type("R in lockdown", "0,7")
-    analyst.expect(analyst.field("R in lockdown")).to_contain_text("'0,7' is not a number")
+    analyst.type("R in lockdown", "O.7")
+    analyst.expect(analyst.field("R in lockdown")).to_contain_text("'O.7' is not a number")
     analyst.sees("#trial-status", "out of date")
-    analyst.type("R in lockdown", "0.7")
+    analyst.type("R in lockdown", "0,7")
     analyst.type("Vaccine arrives", "100")
     analyst.expect(analyst.field("Release on")).to_contain_text("ends by day 100")
 
@@ -63,6 +63,55 @@ def test_errors_stand_beside_their_input_and_lose_nothing(visit):
     values = {"reproduction.initial": 3.1, "reproduction.lockdown": 0.7, "vaccine.day": 100}
     expected = load_scenario("us-2020", values | {"name": "United States, 2020, adjusted"})
     assert load_scenario(analyst.download("trial", "Scenario")).to_dict() == expected.to_dict()
+
+    analyst.page.get_by_label("Start from").select_option("us-2020-sir7")
+    for error in ("#scenario_file_error", "aside .size-error"):
+        analyst.expect(analyst.page.locator(error)).to_be_empty()
+
+
+def test_a_reload_asks_first_only_once_there_is_work_to_lose(visit):
+    analyst, asked = visit(), []
+    analyst.page.on("dialog", lambda dialog: (asked.append(dialog.type), dialog.accept()))
+    analyst.open("Best plan")
+    analyst.page.reload()
+    analyst.waits("trial")
+    assert asked == []
+    analyst.box("R at first").click()
+    analyst.type("R at first", "3")
+    analyst.page.reload()
+    assert asked == ["beforeunload"]
+
+
+def test_a_robust_plan_in_money_and_its_stochastic_runs(visit, run):
+    analyst = visit()
+    for label, text in {
+        "Population (people)": "59.600.000",
+        "ICU) beds": "6,500",
+        "GDP per head (in money)": "30 000",
+        "Currency": "<i>$\\x$",
+        "Vaccine arrives": "120",
+    }.items():
+        analyst.type(label, text)
+    analyst.expect(analyst.field("ICU) beds")).to_contain_text("Read as 6500")
+    analyst.open("Stochastic runs")
+    analyst.page.get_by_label("Policy", exact=True).select_option("robust")
+    analyst.sees("#runs-status", "Find one in “Robust plan” first")
+
+    analyst.open("Robust plan")
+    analyst.type("Scenarios to draw", "4")
+    analyst.press("Find the robust plan")
+    analyst.sees("#robust-body", "A year's GDP is <i>$\\x$1.79 tn")
+    analyst.sees("#robust-body", "(“Value of a life”)")
+    assert load_scenario(analyst.download("robust", "Scenario")).clinical.icu_beds == 6500
+    assert_command_gives_the_table(analyst, run, "robust")
+    plan = analyst.page.locator("#robust-body .headline").inner_text()
+
+    analyst.open("Stochastic runs")
+    analyst.type("Runs", "20")
+    analyst.press("Run them")
+    analyst.sees("#runs-body .headline", plan.removesuffix("."))
+    assert_command_gives_the_table(analyst, run, "runs")
+    assert analyst.page.locator("i").count() == 0
 
 
 def test_an_upload_keeps_every_value_that_was_not_touched(visit):
@@ -225,14 +274,20 @@ def test_one_browsers_search_leaves_the_other_alone_and_can_be_stopped(visit, mo
     second.waits("plan", "stale")
 
 
-def test_a_narrow_page_has_a_narrow_figure_and_does_not_scroll_sideways(visit):
-    analyst = visit(width=375)
-    assert (
-        analyst.page.locator("#trial-body img").evaluate("image => image.decode().then(() => image.naturalWidth)") < 450
-    )
+@pytest.mark.parametrize("width", [1300, 390])
+def test_every_tab_is_accessible_and_fits_the_screen(visit, inspect_page, width):
+    analyst = visit(width)
+    drawn = analyst.page.locator("#trial-body img").evaluate("image => image.decode().then(() => image.naturalWidth)")
+    assert 0.8 < drawn / analyst.page.locator("#trial-body img").bounding_box()["width"] < 1.2
+    analyst.open("Best plan")
+    analyst.press("Find the best plan")
+    analyst.waits("plan")
+    analyst.open("Fit to deaths")
+    analyst.page.get_by_text("No file at hand?").click()
+    analyst.waits("deaths")
     for tab in analyst.page.get_by_role("tab").all():
         tab.click()
-        assert analyst.page.evaluate("document.documentElement.scrollWidth") <= 375
+        assert inspect_page(analyst.page) == [], tab.inner_text()
 
 
 def test_a_fault_is_reported_and_the_page_lives_on(visit, monkeypatch, caplog):

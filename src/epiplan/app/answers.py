@@ -2,11 +2,13 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
+from functools import partial
 
 from shiny import Inputs, Outputs, Session, module, reactive, render, ui
 
 from epiplan.app.jobs import Job
-from epiplan.app.questions import Answer, Question, file_name, in_plain_words
+from epiplan.app.questions import Answer, Question, file_name
+from epiplan.app.wording import for_app
 from epiplan.errors import EpiplanError, InputError
 from epiplan.present.report import render_html
 from epiplan.present.tables import csv_text
@@ -50,6 +52,7 @@ class Panel:
 
     def __init__(self, session: Session, ask: Callable[[], Question]) -> None:
         self.job, self._ask = Job(session), reactive.calc(ask)
+        self._width = session.root_scope().input.width
         self.answer = reactive.Value[Answer | None](None)
         self.asked = reactive.Value[Question | None](None)
         self._failure = reactive.Value[EpiplanError | None](None)
@@ -71,9 +74,10 @@ class Panel:
 
     def start(self) -> None:
         if isinstance(question := self.question(), Question):
+            work = partial(question.answer, self._width())
             self.asked.set(question)
             self._failure.set(None)
-            self.job.start(question.answer, self._receive)
+            self.job.start(work, self._receive)
 
     def clear(self) -> None:
         self.job.cancel()
@@ -99,7 +103,7 @@ def _status(panel: Panel, live: bool, cancelled: bool) -> ui.Tag:
         return notice("running", bar, ui.span(f"{label}…" + f" {share:.0%}" * bool(share)))
     if problem := question if isinstance(question, InputError) else panel.failure():
         note = ui.strong(" What is shown below is out of date.") if outdated else None
-        return notice("problem", ui.span(in_plain_words(str(problem))), note)
+        return notice("problem", ui.span(for_app(problem).replace("`", "")), note)
     if panel.fresh():
         return notice("fresh")
     if live:
@@ -184,5 +188,5 @@ def _offer_downloads(output: Outputs, panel: Panel) -> None:
     offer(
         "report",
         lambda answer: f"epiplan-{answer.question.command[0]}.html",
-        lambda answer: render_html("report.html", document(answer.result)),
+        lambda answer: render_html("report.html", document(answer.result).worded(for_app)),
     )

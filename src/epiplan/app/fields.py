@@ -1,9 +1,9 @@
 """One control: how a value is shown in it, and how its text is read back.
 
-The text is the value, digit for digit. A slider only writes into the text, so it can neither round nor clamp.
+A value is shown rounded, but stands to its last digit until its text is changed. A slider only writes into the text.
 """
 
-import re
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -12,10 +12,11 @@ from typing import Any, Literal
 
 from shiny import ui
 
+from epiplan.app.typed_numbers import readings
 from epiplan.errors import InputError
 
-_NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})([eE][-+]?\d{1,2})?")
-_THOUSANDS = re.compile(r"\d{1,3}([, ]\d{3})+")
+_DIGITS_SHOWN = 3
+_LARGEST = 10**18
 
 
 def _date(text: str) -> date:
@@ -52,7 +53,9 @@ class Field:
             return str(value)
         if self.kind == "day" and self.start_date:
             return str(self.start_date + timedelta(value))
-        shown = Decimal(repr(value)).scaleb(self.power).normalize()
+        shown = Decimal(repr(value)).scaleb(self.power)
+        places = 0 if self.kind == "whole" and shown >= 1 else max(_DIGITS_SHOWN - 1 - shown.adjusted(), 0)
+        shown = shown.quantize(Decimal(1).scaleb(-places)).normalize()
         return format(shown, ",f" if self.kind == "whole" else "f" if shown.adjusted() > -7 else "e")
 
     def read(self, text: str) -> Any:
@@ -72,24 +75,35 @@ class Field:
             if (day := (_date(text) - self.start_date).days) < 0:
                 raise InputError(f"The scenario starts on {self.start_date}. Choose that date or a later one.")
             return day
-        return self._number(text)
+        number = self._number(text)
+        return float(number.scaleb(-self.power)) if self.kind == "number" else int(number)
 
-    def _number(self, text: str) -> float:
-        whole = self.kind != "number"
-        if whole and _THOUSANDS.fullmatch(text):
-            text = re.sub("[, ]", "", text)
-        if not _NUMBER.fullmatch(text):
+    def echo(self, text: str) -> str:
+        """How a number was taken, if another habit of writing would take it otherwise."""
+        if self.kind not in ("number", "whole", "day") or self.is_dated or text == self.text(self.value):
+            return ""
+        try:
+            return f"Read as {self._number(text).normalize():f}." if len(readings(text)) > 1 else ""
+        except InputError:
+            return ""
+
+    def _number(self, text: str) -> Decimal:
+        whole, (low, high) = self.kind != "number", self.bounds or (0, _LARGEST)
+        if not (numbers := readings(text.removesuffix("%") if self.unit.startswith("%") else text)):
             raise InputError(f"{text!r:.30} is not a number. Write it like {'120' if whole else '2.5'}.")
-        number = Decimal(text)
-        if whole and (number < 0 or number != number.to_integral_value()):
-            raise InputError("Enter a whole number, 0 or more.")
-        if self.bounds and not self.bounds[0] <= float(number) <= self.bounds[1]:
-            raise InputError("Enter a number from {:,} to {:,}.".format(*self.bounds))
-        return int(number) if whole else float(number.scaleb(-self.power))
+        if whole:  # a count is not written with three decimals, so 6.000 is six thousand
+            numbers = [number for number in numbers[-1:] if number == number.to_integral_value()]
+        match [number for number in numbers if low <= float(number) <= high]:
+            case [number]:
+                return number
+            case [small, large]:
+                raise InputError(f"“{text}” could be {small.normalize():f} or {large}. Write {small}0 or {large}.")
+        span = f"from {low:,} to {high:,}" if self.bounds else "of 0 or more"
+        raise InputError(f"Enter a {'whole ' * whole}number {span}.")
 
     def tag(self, form_id: str, text: str) -> ui.Tag:
         box_id = f"{form_id}-{self.name}"
-        shared: dict[str, Any] = {"id": box_id, "name": self.name, "aria-describedby": f"{box_id}-error"}
+        shared: dict[str, Any] = {"id": box_id, "name": self.name, "aria-describedby": f"{box_id}-error {box_id}-echo"}
         shared["data-shiny-no-bind-input"] = True  # its form sends it
         if self.choices is not None:
             options = [ui.tags.option(words, value=key, selected=key == text) for key, words in self.choices.items()]
@@ -110,11 +124,12 @@ class Field:
             self._slider_tag(),
             box,
             ui.p(id=f"{box_id}-error", class_="error", role="alert"),
+            ui.p(id=f"{box_id}-echo", class_="echo hint"),
             class_="field",
             data_initial=self.text(self.value),
             data_start=str(self.start_date) if self.kind == "day" and self.start_date else None,
             data_only_if=self.only_if and self.only_if[0],
-            data_only_for=self.only_if and " ".join(self.only_if[1]),
+            data_only_for=self.only_if and json.dumps(self.only_if[1]),
         )
 
     def _slider_tag(self) -> ui.Tag | None:

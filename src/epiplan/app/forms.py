@@ -60,7 +60,8 @@ class Form(Generic[Built]):
                 self._built()
             except InputError as error:
                 messages = error.messages if isinstance(error, FieldError) else {}
-            await session.send_custom_message("errors", {"form": self._id, "messages": messages})
+            echoes = {field.name: field.echo(self._texts()[field.name]) for field in self._shown().fields}
+            await session.send_custom_message("errors", {"form": self._id, "messages": messages, "echoes": echoes})
 
     def value(self) -> Built:
         """What the fields stand for. The error of a wrong one names it, as it may be out of sight."""

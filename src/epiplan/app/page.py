@@ -6,18 +6,26 @@ from shiny import App, Inputs, Outputs, Session, ui
 
 import epiplan
 from epiplan.app import sidebar
-from epiplan.app.tabs import fitting, policy, searches
+from epiplan.app.tabs import fitting, policy, robust, runs, searches
+from epiplan.app.wording import TABS
 from epiplan.present.report import stylesheet
+
+_LAYOUTS = {
+    "simulate": policy.layout,
+    "plan": searches.plan_layout,
+    "frontier": searches.frontier_layout,
+    "regret": searches.regret_layout,
+    "robust": robust.layout,
+    "simulate_runs": runs.layout,
+    "fit": fitting.layout,
+}
+_SEARCHING = ["plan", "frontier", "regret", "robust"]
 
 
 def _layout() -> ui.Tag:
     tabs = ui.navset_underline(
-        ui.nav_panel("Try a policy", policy.layout(), value="policy"),
-        ui.nav_panel("Best plan", searches.plan_layout(), value="plan"),
-        ui.nav_panel("Lives and output", searches.frontier_layout(), value="frontier"),
-        ui.nav_panel("If the model is wrong", searches.regret_layout(), value="regret"),
-        ui.nav_panel("Fit to deaths", fitting.layout(), value="fit"),
-        header=ui.panel_conditional("['plan', 'frontier', 'regret'].includes(input.tab)", searches.options_layout()),
+        *(ui.nav_panel(label, _LAYOUTS[name](), value=name) for name, label in TABS.items()),
+        header=ui.panel_conditional(f"{_SEARCHING}.includes(input.tab)", searches.options_layout()),
         id="tab",
     )
     return ui.page_bootstrap(
@@ -27,7 +35,7 @@ def _layout() -> ui.Tag:
             ui.tags.link(rel="stylesheet", href="app.css"),
         ),
         ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
-        ui.tags.header(ui.strong("epiplan"), ui.span("When to lock down, for how long, and at what cost")),
+        ui.tags.header(ui.h1("epiplan"), ui.span("When to lock down, for how long, and at what cost")),
         ui.div(sidebar.layout(), ui.tags.main(tabs), class_="columns"),
         ui.tags.footer(
             f"These figures are a model's answer under the stated assumptions, not a forecast. "
@@ -41,7 +49,9 @@ def _layout() -> ui.Tag:
 
 def _serve(input: Inputs, output: Outputs, session: Session) -> None:
     scenarios = sidebar.Sidebar(session)
-    searches.serve(session, scenarios, policy.serve(session, scenarios))
+    by_hand = policy.serve(session, scenarios)
+    search, best_plan = searches.serve(session, scenarios, by_hand)
+    runs.serve(session, scenarios, by_hand, {"plan": best_plan, "robust": robust.serve(session, scenarios, search)})
     fitting.serve(session, scenarios)
 
 

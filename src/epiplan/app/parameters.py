@@ -9,11 +9,12 @@ from epiplan.app.fields import Field
 from epiplan.app.forms import FieldError
 from epiplan.errors import InputError
 from epiplan.scenario import Scenario
+from epiplan.scenario.fields import MAX_HORIZON_DAYS, MAX_POPULATION
 from epiplan.scenario.write import assumptions
 
 
 def _reproduction(key: str, label: str, most: float) -> Field:
-    return Field(f"reproduction.{key}", label, unit="infections per case", slider=(0, most, 0.01))
+    return Field(f"reproduction.{key}", label, unit="infections per case", bounds=(0, 50), slider=(0, most, 0.01))
 
 
 def _percent(name: str, label: str, unit: str, most: float = 100, step: float = 1) -> Field:
@@ -24,17 +25,28 @@ def _day(name: str, label: str) -> Field:
     return Field(name, label, unit="day", kind="day", slider=(0, 0, 1))
 
 
-def _per(name: str, label: str, power: int, slider: tuple[float, float, float]) -> Field:
-    return Field(name, label, unit=f"per {10**power:,} people", power=power, bounds=(0, 10**power), slider=slider)
+def _money(name: str, label: str, blank: str) -> Field:
+    return Field(f"economy.{name}", label, unit="in money", kind="whole", bounds=(1, 10**15), blank=blank)
 
 
+POPULATION = Field("population", "Population", unit="people", kind="whole", bounds=(1, MAX_POPULATION))
+_BEDS = Field("clinical.icu_beds", "Intensive care (ICU) beds", unit="number", kind="whole", bounds=(1, 10**9))
+_LIFE = Field("economy.value_of_life", "Value of a life", unit="years of GDP per head", slider=(0, 300, 1))
+_LIFE_IN_MONEY = _money("value_of_life_money", "A life's worth", "in place of years of GDP")
 _SECTIONS = {
+    "Region": (
+        POPULATION,
+        _BEDS,
+        _money("gdp_per_head", "GDP per head", "give it to see losses in money"),
+        Field("economy.currency", "Currency", unit="sign or name", kind="text", blank="such as € or CZK"),
+    ),
     "Main assumptions": (
         _reproduction("initial", "R at first", 6),
         _reproduction("lockdown", "R in lockdown", 2),
         _reproduction("open", "R after reopening", 4),
         _percent("economy.lockdown_employment", "Still working in lockdown", "of workers"),
-        Field("economy.value_of_life", "Value of a life", unit="years of GDP per head", slider=(0, 300, 1)),
+        _LIFE,
+        _LIFE_IN_MONEY,
         _day("vaccine.day", "Vaccine arrives"),
         _percent("vaccine.hazard_per_day", "Chance of a vaccine", "a day", 2, 0.01),
         _day("vaccine.earliest_day", "Earliest vaccine"),
@@ -44,33 +56,59 @@ _SECTIONS = {
     "Disease": (
         Field("transmission.latent_days", "Time until infectious", unit="days", slider=(0, 14, 0.5)),
         Field("transmission.infectious_days", "Time infectious", unit="days", slider=(1, 28, 0.5)),
-        _per("transmission.seed_share", "Infected on day 0", 6, (0, 2000, 10)),
+        Field(
+            "transmission.seed_share",
+            "Infected on day 0",
+            unit="per million",
+            power=6,
+            bounds=(0, 10**6),
+            slider=(0, 2000, 10),
+        ),
+        Field("transmission.imports_per_day", "Imported cases", unit="people a day", slider=(0, 50, 1)),
         _percent("clinical.fatality_share", "Infected who die", "of the infected", 5, 0.05),
     ),
     "Hospitals": (
-        _per("clinical.icu_capacity", "Intensive care (ICU) beds", 5, (1, 100, 1)),
-        Field("clinical.icu_beds", "Intensive care (ICU) beds", unit="beds"),
         _percent("clinical.infected_capacity", "Care breaks down above", "of people infectious", 10, 0.1),
         _percent("clinical.hospital_share", "Go to hospital", "of the ill", 50, 0.1),
         _percent("clinical.icu_share", "Need intensive care", "of those in hospital"),
         _percent("clinical.icu_death_share", "Die in intensive care", "of its patients"),
     ),
-    "Population and time": (
-        Field("population", "Population", unit="people", kind="whole"),
-        Field("horizon_days", "Horizon", unit="days over which losses count", kind="whole"),
+    "Time": (
+        Field(
+            "horizon_days", "Horizon", unit="days over which losses count", kind="whole", bounds=(1, MAX_HORIZON_DAYS)
+        ),
         _percent("economy.discount_rate", "Discount rate", "a year", 15, 0.5),
     ),
 }
+CONTROLS = {field.name: field for members in _SECTIONS.values() for field in members}
+
+
+def _in_force(scenario: Scenario) -> dict[str, Any]:
+    """The values that have an effect, and None for those that would have one if they were given."""
+    values, economy = {each.key: each.value for each in assumptions(scenario)}, scenario.economy
+    values |= {"economy.gdp_per_head": economy.gdp_per_head, "economy.currency": economy.currency}
+    if not scenario.reproduction.learning_days:
+        del values["reproduction.initial"]
+    if not scenario.model:
+        values["transmission.imports_per_day"] = scenario.transmission.imports_per_day
+    if _LIFE.name in values:
+        values.setdefault(_LIFE_IN_MONEY.name, None)
+    if "clinical.icu_capacity" in values:
+        values[_BEDS.name] = None
+    return values
 
 
 def parameter_fields(scenario: Scenario) -> list[Field]:
     """A control for each main value that this scenario has, and that has an effect in it."""
-    in_force = {each.key: each.value for each in assumptions(scenario)}
-    if not scenario.reproduction.learning_days:
-        del in_force["reproduction.initial"]
+    in_force = _in_force(scenario)
     fields = []
     for section, members in _SECTIONS.items():
         for field in (each for member in members for each in _by_group(member, scenario, in_force)):
+            if field.name == _BEDS.name and (share := scenario.clinical.icu_capacity):
+                # A count written in would go stale when the population changes.
+                field = replace(field, blank=f"if empty, {share * 1e5:.3g} per 100,000 people")
+            elif field.name == _LIFE.name:
+                field = replace(field, only_if=(_LIFE_IN_MONEY.name, ("",)))
             if field.name in in_force:
                 fields.append(replace(field, value=in_force[field.name], section=section))
     dated: dict[str, Any] = {"start_date": scenario.start_date, "slider": (0, scenario.horizon_days, 1)}
@@ -89,14 +127,20 @@ def _by_group(field: Field, scenario: Scenario, in_force: Mapping[str, Any]) -> 
 
 def adjusted(scenario: Scenario, fields: list[Field], values: Mapping[str, Any]) -> Scenario:
     """The scenario with those values that differ from its own."""
-    changes = {field.name: values[field.name] for field in fields if values[field.name] != field.value}
+    changes = {each.name: values[each.name] for each in fields if values.get(each.name, each.value) != each.value}
     if not changes:
         return scenario
-    name = scenario.name.removesuffix(", adjusted") + ", adjusted"
-    # A fit's thousands of draws are not checked again at every step of a slider.
-    bare = scenario.model_copy(update={"draws": None})
+    if changes.get(_LIFE_IN_MONEY.name, 0) is None:
+        changes[_LIFE.name] = values[_LIFE.name]
+    if values.get(_LIFE_IN_MONEY.name) and not values["economy.gdp_per_head"]:
+        raise FieldError({_LIFE_IN_MONEY.name: "Give “GDP per head” too, or leave this empty."})
+    named = changes | {"name": scenario.name.removesuffix(", adjusted") + ", adjusted"}
     try:
-        return bare.with_values(changes | {"name": name}).model_copy(update={"draws": scenario.draws})
+        if scenario.draws and changes.keys() & set(scenario.draws.keys):  # a value set by hand leaves the draws
+            return scenario.with_values(named)
+        # Otherwise a fit's thousands of draws are not checked again at every step of a slider.
+        bare = scenario.model_copy(update={"draws": None})
+        return bare.with_values(named).model_copy(update={"draws": scenario.draws})
     except InputError as error:
         raise FieldError(_beside_fields(str(error), fields, list(changes))) from None
 

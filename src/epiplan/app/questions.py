@@ -1,44 +1,19 @@
 """What the controls ask of the library, and the answer as the page shows it."""
 
 import hashlib
-import re
 import shlex
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from epiplan.present.document import Document, Text
+from epiplan.app.wording import for_app
+from epiplan.present.document import Document
 from epiplan.present.report import render_html
 from epiplan.present.views import document
 from epiplan.scenario import Scenario
 
 Word = str | Scenario | Path
-
-# The library's messages name flags and keys. These are the controls that stand for them.
-FLAG_LABELS = {
-    "--set clinical.icu_beds=N": "Intensive care (ICU) beds",
-    "--absent-days zero": "Days with no count: had no deaths",
-    "--absent-days": "Days with no count",
-    "--column": "Column of deaths",
-    "--date-column": "Column of dates",
-    "--date-order": "Order of dates",
-    "--decimal": "Decimal mark",
-    "--drop-last": "Leave off the last",
-    "--encoding": "Encoding",
-    "--from": "First date to fit",
-    "--kind": "Kind of counts",
-    "--method": "Method",
-    "--phases": "Phases",
-    "--population": "Population",
-    "--region": "Region",
-    "--repeats": "Repeated rows",
-    "--sheet": "Sheet",
-    "--until": "Last date to fit",
-    "--week-date": "A week is dated by",
-    "--where": "Rows to keep",
-    "horizon_days": "Horizon",
-}
 
 
 @dataclass(frozen=True)
@@ -57,15 +32,12 @@ class Question:
     def file(self) -> Path:
         return next(word for word in self.command if isinstance(word, Path))
 
-    def answer(self) -> "Answer":
+    def answer(self, pixels: float) -> "Answer":
+        """Do the work, and draw its result for a page of that width."""
         result = self.work()
-        page = self.abridge(document(result))
-        blocks = [
-            replace(each, text=in_plain_words(each.text)) if isinstance(each, Text) else each for each in page.blocks
-        ]
-        page = replace(page, blocks=blocks, scenarios=(), warnings=list(map(in_plain_words, page.warnings)))
+        page = replace(self.abridge(document(result).worded(for_app)), scenarios=())
         words = [_written(word) for word in self.command]
-        return Answer(self, result, render_html("body.html", page), shlex.join(["epiplan", *words]))
+        return Answer(self, result, render_html("body.html", page, pixels), shlex.join(["epiplan", *words]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +66,3 @@ def _written(word: Word) -> str:
     if isinstance(word, Scenario):
         return file_name(word)
     return word.name if isinstance(word, Path) else word
-
-
-def in_plain_words(message: str) -> str:
-    for words, label in FLAG_LABELS.items():
-        message = re.sub(rf"`?{re.escape(words)}(?![\w-])`?", f"“{label}”", message)
-    return message

@@ -1,6 +1,5 @@
 """The options of `read_deaths` as controls, and its open questions as lists to choose from."""
 
-import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -8,20 +7,11 @@ from typing import Any
 from shiny import ui
 
 from epiplan.app.fields import Field
-from epiplan.app.questions import FLAG_LABELS
-from epiplan.data.reading import flag
+from epiplan.app.wording import CHOICES, LABELS, for_app
 from epiplan.errors import AmbiguousInputError
 
 _REPEATABLE = ("column", "where")
-_WORDS = {
-    "kind": {"daily": "Deaths each day", "weekly": "Deaths each week", "cumulative": "A running total"},
-    "date_order": {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"},
-    "decimal": {".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
-    "week_date": {"start": "Its first day", "end": "Its last day"},
-    "absent_days": {"missing": "Are unknown", "zero": "Had no deaths"},
-    "repeats": {"add": "Add them up", "last": "Keep the last"},
-    "region": {"all": "All regions, added up"},
-}
+_WORDS = CHOICES | {"region": {"all": "All regions, added up"}}
 
 
 def _listed(value: str | Sequence[str]) -> Sequence[str]:
@@ -29,7 +19,7 @@ def _listed(value: str | Sequence[str]) -> Sequence[str]:
 
 
 def _label(option: str) -> str:
-    return FLAG_LABELS.get(flag(option), option)
+    return LABELS.get(option, option)
 
 
 def _words(option: str, choice: str) -> str:
@@ -50,6 +40,7 @@ def reading_fields() -> list[Field]:
         "column": "heading",
         "where": "as sex=female",
         "date_column": "heading",
+        "sheet": "name, in a workbook",
         "encoding": "as cp1250",
     }
     names = [field(key, _label(key), unit=unit, kind="text", blank="As epiplan finds") for key, unit in units.items()]
@@ -62,7 +53,7 @@ def reading_fields() -> list[Field]:
 
 def question_tag(error: AmbiguousInputError) -> ui.Tag:
     several, label = error.option in _REPEATABLE, _label(error.option)
-    problem = re.sub(r" Give --[a-z-]+, one of: .*| \(repeat the flag[^)]*\)", "", str(error), flags=re.DOTALL)
+    problem = for_app(error, without=[error.option])  # the list below takes the place of its advice
     # Positions stand for the choices, which are a stranger's text.
     options = {str(index): _words(error.option, choice) for index, choice in enumerate(error.choices)}
     if several:

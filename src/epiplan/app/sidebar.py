@@ -10,6 +10,7 @@ from epiplan.app.forms import Form
 from epiplan.app.jobs import Job
 from epiplan.app.parameters import adjusted, parameter_fields
 from epiplan.app.uploads import received, scenario_upload_layout, uploaded_scenario
+from epiplan.app.wording import for_app
 from epiplan.errors import EpiplanError
 from epiplan.scenario import Scenario, load_scenario, presets
 
@@ -34,6 +35,8 @@ def layout() -> ui.Tag:
         scenario_upload_layout("scenario_file", "Or upload a scenario file"),
         ui.output_ui("parameters"),
         ui.input_action_link("reset", "Undo my changes", class_="reset"),
+        aria_label="Scenario",
+        class_="takes-uploads",
     )
 
 
@@ -46,7 +49,7 @@ class Sidebar:
         self.chosen = reactive.Value(entries[FIRST_PRESET])
         fields = reactive.calc(lambda: parameter_fields(self.chosen().scenario))
         self._form = Form(session, "parameters", lambda values: adjusted(self.chosen().scenario, fields(), values))
-        self.take_uploads("scenario_file", self.choose)
+        self.take_uploads("scenario_file", "scenario", self.choose)
 
         @reactive.effect(priority=2)
         def follow_list() -> None:
@@ -83,8 +86,11 @@ class Sidebar:
         self._form.show(parameter_fields(entry.scenario))  # afresh, even if it was chosen already
         self._list(key)
 
-    def take_uploads(self, name: str, then: Callable[[str], object]) -> None:
-        """Serve a `scenario_upload_layout`: list each good file and pass on its key."""
+    def take_uploads(self, name: str, chooser: str, then: Callable[[str], object]) -> None:
+        """Serve a `scenario_upload_layout`: list each good file and pass on its key.
+
+        An error about a file goes once something else is picked from the list called `chooser`.
+        """
         job, problem = Job(self._session), reactive.Value("")
 
         @self._session.output(id=f"{name}_error", suspend_when_hidden=False)
@@ -93,9 +99,14 @@ class Sidebar:
             return problem()
 
         def accept(file_name: str, outcome: Scenario | EpiplanError) -> None:
-            problem.set("" if isinstance(outcome, Scenario) else str(outcome))
+            problem.set("" if isinstance(outcome, Scenario) else for_app(outcome).replace("`", ""))
             if isinstance(outcome, Scenario):
                 then(self.add(Entry(file_name, outcome)))
+
+        @reactive.effect
+        @reactive.event(self._session.input[chooser])
+        def forget() -> None:
+            problem.set("")
 
         @reactive.effect
         @reactive.event(self._session.input[name])

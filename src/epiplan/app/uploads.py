@@ -10,6 +10,7 @@ from shiny.types import FileInfo
 
 from epiplan.errors import InputError
 from epiplan.files import read_text
+from epiplan.notices import Notice
 from epiplan.scenario import Scenario
 from epiplan.scenario.load import MAX_FILE_BYTES as MAX_SCENARIO_BYTES, parse_scenario
 
@@ -50,7 +51,10 @@ def reading(path: Path, read: Callable[[Path], Read]) -> Read:
     try:
         return read(path)
     except InputError as error:
-        error.args = (str(error).replace(str(path), path.name),)
+        parts = Notice(error.args[0]).parts
+        error.args = (
+            Notice(*(each.replace(str(path), path.name) if isinstance(each, str) else each for each in parts)),
+        )
         raise
 
 

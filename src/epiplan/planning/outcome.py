@@ -81,6 +81,7 @@ class Outcome(Result, shows="policy loss deaths peak_icu_ratio"):
         return herd_immunity_level(self._system)
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures as plain values, with the losses also under "money" if the scenario has a GDP per head."""
         values = {"policy": policy_dict(self.policy, self.scenario), **{key: getattr(self, key) for key in FIGURES}}
         values |= money_entry(self.scenario, loss=self.loss, output_loss=self.output_loss, life_loss=self.life_loss)
         if self.groups:
@@ -175,7 +176,20 @@ def outcome_line(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def simulate(scenario: ScenarioLike, policy: Policy | None = None) -> Outcome:
-    """The outcome of a policy, or of no intervention."""
+    """Follow the epidemic to the horizon under one policy, and count what is lost.
+
+    Args:
+        scenario: A `Scenario`, a preset's name or the path of a TOML file.
+        policy: Such as `Lockdown(30, 90)`. By default nothing is locked.
+
+    Returns:
+        The losses, deaths and ICU peak, with the daily paths in `to_frame()`.
+
+    >>> import epiplan
+    >>> outcome = epiplan.simulate("us-2020", epiplan.Lockdown(lock=30, release=90))
+    >>> round(outcome.loss, 2), outcome.locked_days
+    (0.56, 60.0)
+    """
     scenario = load_scenario(scenario)
     return live(flow_system(scenario), checked_policy(policy, scenario))
 

@@ -86,7 +86,9 @@ def render(chart: Chart, image_format: str, inches: float | None = None) -> byte
 def plot(result: Any, name: str | None = None) -> Figure:
     """A Matplotlib figure of a result.
 
-    `result` is what any of epiplan's functions returns. `name` picks one of its figures; by default, the main one.
+    Args:
+        result: What any of epiplan's functions returns.
+        name: Which of its figures; by default, the main one.
 
     >>> import epiplan
     >>> figure = epiplan.plot(epiplan.simulate("us-2020", epiplan.Lockdown(30, 90)), "calendar")

@@ -121,7 +121,9 @@ def render_html(template: str, page: Document, pixels: float | None = None) -> s
 def write_report(result: Any, path: PathLike) -> None:
     """Write a result as one HTML page, which needs no other file and no network, and prints on A4 or Letter.
 
-    `result` is what any of epiplan's functions returns. The file at `path` is replaced only once the page is whole.
+    Args:
+        result: What any of epiplan's functions returns.
+        path: The file to write. It is replaced only once the page is whole.
 
     >>> import epiplan, pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

@@ -66,7 +66,8 @@ def _parts(table: Table, room: int) -> Iterator[Table]:
     needs = [2 + (min(width, _NARROWEST_WORDS) if index < words else width) for index, width in enumerate(widths)]
     kept: list[list[int]] = [[]]
     for index, need in enumerate(needs):
-        if index > words and sum(needs[each] for each in kept[-1]) + need > room + 2:
+        words_apart = index == words > 1 and sum(needs) > room + 2
+        if words_apart or (index > words and sum(needs[each] for each in kept[-1]) + need > room + 2):
             kept.append([0] if words else [])
         kept[-1].append(index)
     for indices in kept:
@@ -85,7 +86,8 @@ def show(page: Document) -> None:
             console.print("", _plain(f"{block.title}. {block.text}" if block.title else block.text), sep="\n")
         elif isinstance(block, Table) and block.in_terminal:
             console.print("", _plain(block.title, "bold"), sep="\n")
-            for part in _parts(block, console.width):
+            for index, part in enumerate(_parts(block, console.width)):
+                console.line(min(index, 1))
                 console.print(_grid(part, min(console.width, _WIDEST)))
             if block.note:
                 console.print(_plain(block.note, "dim"))

@@ -52,6 +52,17 @@ class Model(_Declaration):
 
     Whoever is not placed by `start` begins in the first compartment. The weights of the infections are scaled
     together, so that the next-generation matrix gives the scenario's R.
+
+    >>> sir = Model(
+    ...     compartments=("S", "I", "R", "D"),
+    ...     start={"I": 1e-4},
+    ...     infections=[Infection(source="S", target="I", by={"I": 1})],
+    ...     stages=[Stage(source="I", days=7, to={"R": 0.99, "D": 0.01})],
+    ...     dead="D",
+    ... )
+    >>> import epiplan
+    >>> round(epiplan.simulate(epiplan.load_scenario("us-2020").with_model(sir)).final_susceptible, 2)
+    0.11
     """
 
     compartments: tuple[str, ...]

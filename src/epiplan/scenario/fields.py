@@ -7,8 +7,10 @@ from typing import Annotated, Any, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from epiplan.errors import InputError, suggest
+from epiplan.notices import Notice
 
 MAX_HORIZON_DAYS = 36_500
+MAX_POPULATION = 100_000_000_000
 MAX_STAGES = 20
 MAX_GROUPS = 32
 MAX_VALUE_OF_LIFE = 1_000_000  # years of GDP per head
@@ -97,7 +99,7 @@ def as_input_error(error: ValidationError, root: type[Section]) -> InputError:
         elif problem["type"] in ("model_type", "dict_type"):
             lines.append(f"'{key}' must be a section, written [{key}], not a single value.")
         elif problem["type"] == "value_error" and isinstance(problem["input"], dict | Section):
-            lines.append(f"{key}: {rule}" if key else rule)
+            lines.append(Notice(f"{key}: " * bool(key), problem["ctx"]["error"].args[0]))
         else:
             lines.append(f"{key} = {problem['input']!r:.60}: it {rule.rstrip('.')}.")
-    return InputError("\n".join(lines))
+    return InputError(Notice(*[part for line in lines for part in ("\n", line)][1:], kind="scenario"))

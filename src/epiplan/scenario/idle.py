@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from epiplan.notices import Notice
 from epiplan.scenario.extensions import Group
 from epiplan.scenario.schema import Scenario
 
@@ -27,4 +28,5 @@ def idle_keys(scenario: Scenario) -> dict[str, str]:
 def idle_warnings(scenarios: Iterable[Scenario], keys: Iterable[str]) -> list[str]:
     """A warning for each key that was set on purpose, yet has no effect in any of the scenarios."""
     idle = [idle_keys(scenario) for scenario in scenarios]
-    return [f"{key} has no effect here, as {idle[0][key]}." for key in keys if all(key in each for each in idle)]
+    unused = (key for key in keys if all(key in each for each in idle))
+    return [Notice(f"{key} has no effect here, as {idle[0][key]}.", kind="no_effect") for key in unused]

@@ -9,6 +9,7 @@ from typing import Any
 
 from epiplan.errors import InputError, suggest
 from epiplan.files import PathLike, read_text
+from epiplan.notices import Notice
 from epiplan.scenario.bands import inline_mixing
 from epiplan.scenario.layers import merge, nest
 from epiplan.scenario.schema import Scenario
@@ -21,12 +22,28 @@ _PRESETS = resources.files("epiplan.scenario") / "presets"
 
 
 def presets() -> list[str]:
-    """The names of the scenarios that ship with epiplan."""
+    """The names of the scenarios that ship with epiplan, any of which may stand where a scenario is wanted.
+
+    >>> "us-2020" in presets()
+    True
+    """
     return sorted(item.name.removesuffix(".toml") for item in _PRESETS.iterdir() if item.name.endswith(".toml"))
 
 
 def load_scenario(source: ScenarioLike, values: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a preset or a TOML file. `values`, such as `{"vaccine.day": 365}`, override what it says."""
+    """Read and check a scenario.
+
+    Args:
+        source: A preset's name, the path of a TOML file, or a `Scenario`.
+        values: Dotted keys and their values, which override what the source says.
+
+    Returns:
+        The whole scenario, with whatever it extends filled in.
+
+    >>> region = load_scenario("us-2020", {"population": 5_400_000, "clinical.icu_beds": 700})
+    >>> region.clinical.icu_beds, region.reproduction.lockdown
+    (700.0, 0.8)
+    """
     if isinstance(source, Scenario):
         return source.with_values(values) if values else source
     return _Reader().scenario(source, values)
@@ -50,7 +67,7 @@ def _checked(values: dict[str, Any], label: str) -> Scenario:
     try:
         return Scenario.from_dict(values)
     except InputError as error:
-        raise InputError(f"In '{label}': {error}") from None
+        raise InputError(Notice(f"In '{label}': ", error.args[0], kind="scenario")) from None
 
 
 class _Reader:

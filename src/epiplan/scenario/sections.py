@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
+from epiplan.notices import Command, Notice
 from epiplan.scenario.fields import (
     MAX_VALUE_OF_LIFE,
     SHORTEST_STAGE_DAYS,
@@ -185,7 +186,9 @@ class Vaccine(Section):
             if self.efficacy is not None or self.immunity_days is not None:
                 raise ValueError("efficacy and immunity_days belong to a rollout. Add rollout_per_day.")
         elif self.day is None:
-            raise ValueError("a rollout cannot have an uncertain date. Give day, or vary it with `robust`.")
+            raise ValueError(
+                Notice("a rollout cannot have an uncertain date. Give day, or vary it with ", Command("robust"), ".")
+            )
         elif not self.rollout_per_day or self.efficacy is None:
             raise ValueError("a rollout needs a rollout_per_day above 0 and an efficacy. Give both.")
         return self

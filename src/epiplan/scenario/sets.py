@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from epiplan.notices import Notice
 from epiplan.scenario.load import ScenarioLike, load_scenario
 from epiplan.scenario.schema import Scenario
 
@@ -11,7 +12,8 @@ Scenarios = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
 def calendar_warnings(scenarios: Iterable[Scenario]) -> list[str]:
     if len({scenario.start_date for scenario in scenarios}) < 2:
         return []
-    return ["The scenarios start on different dates. Plans are carried over by day number, not by date."]
+    words = "The scenarios start on different dates. Plans are carried over by day number, not by date."
+    return [Notice(words, kind="different_calendars")]
 
 
 def named_scenarios(scenarios: Scenarios) -> dict[str, Scenario]:

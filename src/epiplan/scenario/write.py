@@ -100,6 +100,17 @@ def scenario_text(scenario: Scenario, *, heading: str = "", comments: Mapping[st
 
 
 def save_scenario(scenario: ScenarioLike, path: PathLike) -> None:
-    """Write a scenario as one commented TOML file that depends on no other."""
+    """Write a scenario as one commented TOML file that depends on no other.
+
+    Args:
+        scenario: A `Scenario`, a preset's name or a path.
+        path: The file to write. It may not be one that the scenario is read from.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save_scenario("us-2020-sir7", file := pathlib.Path(folder, "mine.toml"))
+    ...     load_scenario(file) == load_scenario("us-2020-sir7")
+    True
+    """
     check_output(path, scenario_files(scenario))
     write_atomically(path, scenario_text(load_scenario(scenario)))

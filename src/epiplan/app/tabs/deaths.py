@@ -37,11 +37,13 @@ def layout() -> ui.TagList:
         ui.div(
             ui.h2("1. Read the deaths"),
             upload_layout("deaths_file", label, MAX_UPLOAD_BYTES),
-            ui.input_action_link("example", "No file at hand? Use simulated deaths among 5,000,000 people."),
+            ui.input_action_link(
+                "example", "No file at hand? Use simulated deaths among 5,000,000 people.", class_="instead"
+            ),
             ui.output_ui("settled"),
             ui.output_ui("unsettled"),
             ui.output_ui("reading"),
-            class_="box",
+            class_="box takes-uploads",
         ),
         answer_layout("deaths", files={"source": "Death file"}),
     )

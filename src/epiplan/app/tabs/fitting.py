@@ -1,5 +1,6 @@
 """Fitting the model to the deaths that were read, and planning from the fit."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,20 +9,21 @@ from shiny import Session, reactive, render, ui
 from epiplan.app.answers import answer_layout, serve_answer
 from epiplan.app.fields import Field
 from epiplan.app.forms import FieldError, Form
-from epiplan.app.questions import FLAG_LABELS, Question, flags
+from epiplan.app.parameters import POPULATION
+from epiplan.app.questions import Question, flags
 from epiplan.app.sidebar import Entry, Sidebar
 from epiplan.app.tabs import deaths
+from epiplan.app.wording import CHOICES, LABELS
 from epiplan.errors import InputError
 from epiplan.inference.phases.fitting import MAX_PHASES, fit
 from epiplan.scenario import Scenario
 
-_METHODS = {"least-squares": "Least squares (quick)", "bayes": "Bayesian (slower)"}
 _FIELDS = (
-    Field("population", FLAG_LABELS["--population"], unit="people in the region", kind="whole", bounds=(1, 10**11)),
-    Field("phases", FLAG_LABELS["--phases"], 3, "stretches of constant R", "whole", bounds=(1, MAX_PHASES)),
-    Field("method", FLAG_LABELS["--method"], "least-squares", kind="choice", choices=_METHODS),
-    Field("start", FLAG_LABELS["--from"], kind="date", blank="all"),
-    Field("until", FLAG_LABELS["--until"], kind="date", blank="all"),
+    replace(POPULATION, unit="people in the region"),
+    Field("phases", LABELS["phases"], 3, "stretches of constant R", "whole", bounds=(1, MAX_PHASES)),
+    Field("method", LABELS["method"], "least-squares", kind="choice", choices=CHOICES["method"]),
+    Field("start", LABELS["start"], kind="date", blank="all"),
+    Field("until", LABELS["until"], kind="date", blank="all"),
 )
 
 

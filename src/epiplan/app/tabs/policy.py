@@ -14,7 +14,7 @@ from epiplan.app.questions import Question, flags
 from epiplan.app.sidebar import Sidebar
 from epiplan.errors import InputError
 from epiplan.planning.outcome import simulate
-from epiplan.policy import Cycle, Lockdown
+from epiplan.policy import Cycle, Lockdown, Policy, Targeted
 from epiplan.policy.base import day_in_words
 from epiplan.policy.dated import MAX_WORK_DAYS
 from epiplan.present.document import Chart, Document
@@ -22,7 +22,6 @@ from epiplan.present.report import assumptions_table, render_html
 from epiplan.scenario import Scenario
 
 CYCLES = {str(days): f"Open {days} day{'s' * (days > 1)} in 14" for days in range(1, MAX_WORK_DAYS + 1)}
-_PIXELS_PER_INCH = 90
 
 
 def policy_fields(scenario: Scenario) -> list[Field]:
@@ -55,10 +54,17 @@ def policy_of(values: Mapping[str, Any], scenario: Scenario) -> Lockdown | Cycle
     return Cycle(lock, values["cycle_from"], release, int(values["work_days"]))
 
 
-def _quick(page: Document, pixels: float) -> Document:
-    """Drawing takes far longer than simulating, so only the main figure is drawn, at the size of its place."""
+def policy_flags(policy: Policy) -> tuple[str, ...]:
+    """The flags that give `simulate` a policy that one of the tabs made."""
+    if isinstance(policy, Targeted):
+        return flags(group=[f"{name}={each.lock}:{each.release}" for name, each in policy.groups.items()])
+    return flags(**vars(policy))
+
+
+def _quick(page: Document) -> Document:
+    """Drawing takes far longer than simulating, so only the main figure is drawn."""
     main = next(iter(page.charts.values()))
-    fitted = replace(main, title="", inches=(min(max(pixels / _PIXELS_PER_INCH, 4), 11), 0.8 * main.inches[1]))
+    fitted = replace(main, title="", inches=(main.inches[0], 0.8 * main.inches[1]))
     return replace(page, blocks=[fitted, *(block for block in page.blocks if not isinstance(block, Chart))])
 
 
@@ -87,8 +93,7 @@ def serve(session: Session, sidebar: Sidebar) -> Form[Lockdown | Cycle]:
 
     def ask() -> Question:
         scenario, policy = sidebar.scenario(), form.value()
-        quick = partial(_quick, pixels=session.input.width())
-        return Question(("simulate", scenario, *flags(**vars(policy))), partial(simulate, scenario, policy), quick)
+        return Question(("simulate", scenario, *policy_flags(policy)), partial(simulate, scenario, policy), _quick)
 
     panel = serve_answer("trial", ask, live=True)
 

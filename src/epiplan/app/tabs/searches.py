@@ -1,4 +1,4 @@
-"""The three tabs that search: the best plan, the frontier and the regret. They share what is searched."""
+"""What is searched, and three of the tabs that share it: the best plan, the frontier and the regret."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from shiny import Session, reactive, render, ui
 
-from epiplan.app.answers import answer_layout, serve_answer
+from epiplan.app.answers import Panel, answer_layout, serve_answer
 from epiplan.app.fields import Field
 from epiplan.app.forms import FieldError, Form
 from epiplan.app.questions import Question, flags
@@ -15,6 +15,7 @@ from epiplan.app.rivals import rival, rival_labels
 from epiplan.app.sidebar import Sidebar
 from epiplan.app.tabs.policy import CYCLES, policy_fields
 from epiplan.app.uploads import scenario_upload_layout
+from epiplan.app.wording import LABELS
 from epiplan.planning.best import plan
 from epiplan.planning.families import Limits, TriggerGrid
 from epiplan.planning.frontiers import frontier
@@ -38,12 +39,12 @@ def search_fields(scenario: Scenario) -> list[Field]:
     } | ({"targeted": "A lockdown for each group"} if scenario.groups else {})
     cycles = {"3-8": "Best of 3 to 8 days in 14", **CYCLES}
     limit = partial(Field, blank="no limit", section="Limits on the plan")
-    ceiling = limit("icu_ceiling", "Highest ICU load", unit="% of capacity", power=2, bounds=(1, 100_000))
+    ceiling = limit("icu_ceiling", LABELS["icu_ceiling"], unit="% of capacity", power=2, bounds=(1, 100_000))
     return [
-        Field("family", "Kind of policy", "lockdown", kind="choice", choices=families),
-        Field("work_days", "Work cycle", "4", kind="choice", choices=cycles, only_if=("family", ("cycle",))),
-        limit("earliest_start", "No lockdown before", unit="day", kind="day", start_date=scenario.start_date),
-        limit("max_locked_days", "Locked for at most", unit="days", kind="whole", bounds=(0, 36_500)),
+        Field("family", LABELS["family"], "lockdown", kind="choice", choices=families),
+        Field("work_days", LABELS["work_days"], "4", kind="choice", choices=cycles, only_if=("family", ("cycle",))),
+        limit("earliest_start", LABELS["earliest_start"], unit="day", kind="day", start_date=scenario.start_date),
+        limit("max_locked_days", LABELS["max_locked_days"], unit="days", kind="whole", bounds=(0, 36_500)),
         *([ceiling] if _has_capacity(scenario) else []),
     ]
 
@@ -93,14 +94,15 @@ def regret_layout() -> ui.TagList:
         ui.div(
             ui.input_select("rival", "The other model", [], width="100%"),
             ui.div(scenario_upload_layout("rival_file", "Or upload it as a scenario file")),
-            class_="box pair",
+            class_="box pair takes-uploads",
         ),
         ui.p(lead, class_="lead-in"),
         answer_layout("regret", "Work out the regret", {"scenario": "Your scenario", "other": "The other model"}),
     )
 
 
-def serve(session: Session, sidebar: Sidebar, policy_form: Form[Lockdown | Cycle]) -> None:
+def serve(session: Session, sidebar: Sidebar, policy_form: Form[Lockdown | Cycle]) -> tuple[Form[Search], Panel]:
+    """Gives what is searched, and the best plan's panel, for the tabs that build on them."""
     form = Form(session, "search", lambda values: search_of(values, sidebar.scenario()))
 
     @reactive.effect(priority=1)
@@ -127,7 +129,9 @@ def serve(session: Session, sidebar: Sidebar, policy_form: Form[Lockdown | Cycle
         if answer := best.fresh():
             values = {"work_days": 0} | vars(answer.result.best.policy)
             policy_form.show(policy_fields(sidebar.chosen().scenario), values=values)
-            ui.update_navset("tab", "policy")
+            ui.update_navset("tab", "simulate")
+
+    return form, best
 
 
 def _serve_regret(session: Session, sidebar: Sidebar, form: Form[Search]) -> None:
@@ -138,7 +142,7 @@ def _serve_regret(session: Session, sidebar: Sidebar, form: Form[Search]) -> Non
 
     # An upload changes the list, and then picks from it.
     uploaded = reactive.Value[list[str]]([])
-    sidebar.take_uploads("rival_file", lambda key: uploaded.set([key]))
+    sidebar.take_uploads("rival_file", "rival", lambda key: uploaded.set([key]))
 
     @reactive.effect(priority=1)
     @reactive.event(sidebar.chosen, sidebar.entries)

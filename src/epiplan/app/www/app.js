@@ -13,10 +13,10 @@ function refresh(form) {
     const text = boxOf(field).value;
     const slider = field.querySelector("[type=range]");
     field.classList.toggle("changed", text !== initial);
-    if (onlyIf) field.hidden = !onlyFor.split(" ").includes(form.querySelector(`[name=${onlyIf}]`).value);
+    if (onlyIf) field.hidden = !JSON.parse(onlyFor).includes(form.querySelector(`[name="${onlyIf}"]`).value);
     if (!slider) continue;
     if (form.id in lastDays) slider.max = lastDays[form.id];
-    const position = start ? (Date.parse(text) - Date.parse(start)) / DAY_MS : parseFloat(text);
+    const position = start ? (Date.parse(text) - Date.parse(start)) / DAY_MS : parseFloat(text.replace(",", "."));
     if (Number.isFinite(position)) slider.value = position;
   }
 }
@@ -35,7 +35,7 @@ class FormBinding extends Shiny.InputBinding {
   initialize(form) {
     // Where the controls stand above the result, not beside it, they start folded.
     const beside = form.closest("aside") && matchMedia("(min-width: 861px)").matches;
-    if (beside) form.querySelector("details")?.setAttribute("open", "");
+    if (beside) [...form.querySelectorAll("details")].slice(0, 2).forEach((part) => (part.open = true));
     refresh(form);
   }
   getValue(form) {
@@ -66,11 +66,12 @@ class FormBinding extends Shiny.InputBinding {
 }
 Shiny.inputBindings.register(new FormBinding(), "epiplan.form");
 
-Shiny.addCustomMessageHandler("errors", ({ form, messages }) => {
+Shiny.addCustomMessageHandler("errors", ({ form, messages, echoes }) => {
   for (const field of document.querySelectorAll(`#${form} .field`)) {
     const box = boxOf(field);
     const message = messages[box.name] ?? "";
     field.querySelector(".error").textContent = message;
+    field.querySelector(".echo").textContent = echoes[box.name] ?? "";
     box.setAttribute("aria-invalid", Boolean(message));
     if (message) field.closest("details")?.setAttribute("open", "");
   }
@@ -97,12 +98,34 @@ document.addEventListener(
   true,
 );
 
+// Shiny leaves the box that shows a file's name without a label.
+const fileNames = (scope) => scope.querySelectorAll(".upload [readonly]");
+fileNames(document).forEach((box) => box.setAttribute("aria-label", "Name of the chosen file"));
+
+// What was said of a file goes when something else is chosen in its place.
+for (const part of document.querySelectorAll(".takes-uploads")) {
+  const forget = () => {
+    part.querySelector(".size-error").textContent = "";
+    fileNames(part).forEach((box) => (box.value = ""));
+  };
+  part.querySelector(".shiny-input-select")?.addEventListener("change", forget);
+  part.querySelector(".instead")?.addEventListener("click", forget);
+}
+
+// The server keeps nothing of a page that is left, so the browser asks first. A lost connection leaves nothing to keep.
+let hasWork = false;
+$(document).on("input change", "input, select", (event) => void (hasWork ||= Boolean(event.originalEvent)));
+$(document).on("click", ".action-button", () => void (hasWork = true));
+addEventListener("beforeunload", (event) => {
+  if (hasWork && Shiny.shinyapp?.isConnected()) event.preventDefault();
+});
+
 const main = document.querySelector("main");
 $(document).on("shown.bs.tab", () => {
   if (main.getBoundingClientRect().top < 0) main.scrollIntoView({ behavior: "instant" });
 });
 
-// The figure that follows the controls is drawn to fit.
+// Figures are drawn to fit.
 const sendWidth = () => Shiny.setInputValue("width", main.clientWidth);
 $(document).on("shiny:connected", () => {
   sendWidth();
