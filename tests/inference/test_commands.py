@@ -17,7 +17,7 @@ def _deaths_file(tmp_path):
 
 
 def test_every_reading_option_is_a_flag():
-    assert set(inspect.signature(epiplan.read_deaths).parameters) == {"source", *vars(ReadingFlags())}
+    assert set(inspect.signature(epiplan.read_deaths).parameters) == {"source", "until", *vars(ReadingFlags())}
 
 
 def test_data_gives_the_figures_and_says_what_it_read(run):

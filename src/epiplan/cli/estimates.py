@@ -26,6 +26,14 @@ Population = Annotated[
 ]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first date to use, as 2020-03-01.")]
 Until = Annotated[str | None, Option(metavar="DATE", help="The last date to use.")]
+ReportingDelay = Annotated[
+    float | None,
+    Option(
+        "--reporting-delay-days",
+        metavar="DAYS",
+        help="For counts by date of death, the mean days to their report; 0 if complete. By default it is looked for.",
+    ),
+]
 
 
 def data(file: DeathFile, *, until: Until = None, reading: ReadingFlags, output: Output) -> None:
@@ -46,6 +54,7 @@ def fit(
     until: Until = None,
     method: Annotated[str, Option(metavar="NAME", help="least-squares or bayes.")] = "least-squares",
     seed: Seed = 0,
+    reporting_delay_days: ReportingDelay = None,
     set_values: Set = None,
     fitted_file: Annotated[
         Path | None,
@@ -54,7 +63,7 @@ def fit(
     reading: ReadingFlags,
     output: Output,
 ) -> None:
-    """Fit a model to deaths, and write a scenario to plan from."""
+    """Fit phases of constant R to past deaths, and write a scenario to plan from."""
     from epiplan.present.terminal import tell
 
     bases = scenarios_from(base or ["us-2020"], set_values)
@@ -62,7 +71,7 @@ def fit(
         raise InputError("-o writes one scenario, but several bases were given. Give only one --base.")
     options = reading.arguments()
     options |= {"population": population, "start": start, "until": until}
-    options |= {"phases": phases, "method": method, "seed": seed}
+    options |= {"phases": phases, "method": method, "seed": seed, "reporting_delay_days": reporting_delay_days}
 
     def work() -> Any:
         if len(bases) > 1:
@@ -94,6 +103,7 @@ def growth(
     infected_share: Annotated[
         float | None, Option(metavar="SHARE", help="Correct R for this share instead, as from a survey.")
     ] = None,
+    reporting_delay_days: ReportingDelay = None,
     set_values: Set = None,
     reading: ReadingFlags,
     output: Output,
@@ -103,7 +113,7 @@ def growth(
 
     bases = scenarios_from(base or list(BASES), set_values)
     options = reading.arguments()
-    options |= {"start": start, "until": until}
+    options |= {"start": start, "until": until, "reporting_delay_days": reporting_delay_days}
     options |= {"population": population, "infected_share": infected_share}
     output.deliver(lambda: epiplan.estimate_growth(file, bases=bases, **options), scenarios=bases, files=[file])
 
@@ -118,6 +128,7 @@ def rt(
     start: From = None,
     until: Until = None,
     seed: Seed = 0,
+    reporting_delay_days: ReportingDelay = None,
     set_values: Set = None,
     reading: ReadingFlags,
     output: Output,
@@ -126,4 +137,5 @@ def rt(
     scenario = scenario_from(base, set_values)
     options = reading.arguments()
     options |= {"population": population, "start": start, "until": until, "seed": seed}
+    options["reporting_delay_days"] = reporting_delay_days
     output.deliver(lambda: epiplan.estimate_rt(file, base=scenario, **options), scenarios=[base], files=[file])

@@ -9,6 +9,7 @@ once for each account of that share: all of it; a gamma-shaped delay; or a sudde
 are weighed by their marginal likelihood, in the Laplace approximation.
 """
 
+import datetime as dt
 import functools
 import itertools
 import numbers
@@ -25,6 +26,7 @@ from epiplan.inference.blas import one_blas_thread
 from epiplan.notices import Notice, Option
 
 MAX_DELAY_DAYS = 60
+TYPICAL_SD_DAYS = 10.0  # of the delay from infection to death
 _RECENT_DAYS, _RECENT_REPORTS, _FEWEST_REPORTS = 56, 12, 6
 _SHAPES = (1, 1.5, 2, 3.5)
 # Mean in days, shape, and the days already cut from the end, as a share of the mean.
@@ -63,7 +65,7 @@ def completeness(
     intervals: pd.DataFrame,
     reporting_delay_days: float | None = None,
     *,
-    delay_sd_days: float = 10.0,
+    delay_sd_days: float = TYPICAL_SD_DAYS,
     counted: str = "deaths",
 ) -> Completeness:
     """The share of each count that has been reported so far.
@@ -113,7 +115,8 @@ def completeness(
     delay_days = stated or float(weights @ delays[:, 0])
     if not (short := share < _NEARLY_ALL).any():
         return Completeness(share, log_sd, delay_days) if stated else complete
-    return Completeness(share, log_sd, delay_days, _notice(counted, int(ages[1, short].max()), share[-1], stated))
+    notice = _notice(counted, intervals["start"][short].min().date(), share[-1], stated)
+    return Completeness(share, log_sd, delay_days, notice)
 
 
 def _checked(days: float | None) -> float | None:
@@ -200,16 +203,15 @@ def _shows_delay(weighed: _Weighed) -> bool:
     return bool(delay > max(complete + 3 + 3 * ragged, dip - 2 + 5 * ragged))
 
 
-def _notice(counted: str, days: int, last_share: float, stated: float | None) -> Notice:
-    span = "day" if days == 1 else f"{days} days"
+def _notice(counted: str, first_date: dt.date, last_share: float, stated: float | None) -> Notice:
     last = f"about {last_share:.0%} of the last count is in so far. That was allowed for"
     if stated:
-        text = f"With a reporting delay of {stated:g} days, the {counted} of the last {span} are incomplete: {last}."
+        text = f"With a reporting delay of {stated:g} days, the {counted} from {first_date} on are incomplete: {last}."
         return Notice(text, kind="incomplete_reports", weight="footnote")
     return Notice(
-        f"The {counted} of the last {span} look incomplete, as they fall away faster than an epidemic can: {last}. "
+        f"The {counted} from {first_date} on look incomplete, as they fall away faster than an epidemic can: {last}. "
         "To leave them out instead, give ",
-        Option("drop_last", days),
+        Option("until", str(first_date - dt.timedelta(1))),
         ". If they are complete, give ",
         Option("reporting_delay_days", 0),
         ".",

@@ -10,15 +10,18 @@ import pandas as pd
 from scipy import optimize, special, stats
 
 from epiplan.data import DeathSeries, read_deaths
-from epiplan.engine.natural_history import natural_history
+from epiplan.engine.natural_history import NaturalHistory, natural_history
 from epiplan.errors import InputError
 from epiplan.inference.attack_rate import about_history, attack_rate_before, too_many_deaths
+from epiplan.inference.carry_forward import about_ignored
 from epiplan.inference.inputs import Bases, DateLike, DeathsLike, base_for, named
 from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS, estimate_noise, expected_counts
-from epiplan.inference.window import FEWEST_DEATHS, Window, date_range, window_over
+from epiplan.inference.window import FEWEST_DEATHS, Window, completed, date_range, window_over
+from epiplan.notices import Notice, Option, by_weight
 from epiplan.results import Result
 from epiplan.scenario import Scenario, load_scenario
+from epiplan.scenario.dates import as_date
 from epiplan.theory import Stages, reproduction_from_growth
 from epiplan.theory.periods import stages_of
 from epiplan.theory.stages import exit_rates
@@ -26,14 +29,18 @@ from epiplan.theory.stages import exit_rates
 BASES = ("us-2020", "us-2020-sir7", "us-2020-sir18")
 _FEWEST_DAYS, _FEWEST_REPORTS = 7, 3
 _STEEPEST = 2.0  # a day
-_NOT_STEADY = "Growth is not steady over this window, so the rate is an average and its interval was widened."
+_REACH = pd.Timedelta(days=3)  # of a centred 7-day mean
+_NOT_STEADY = Notice(
+    "Growth is not steady over this window, so the rate is an average and its interval was widened.", kind="not_steady"
+)
 
 
 @dataclass(frozen=True)
 class ImpliedReproduction:
     """The R that a growth rate implies under one base, with a 90% interval; None if no positive R does.
 
-    `reproduction` is `effective_reproduction` over the share still susceptible. `remark` says why one is missing.
+    `reproduction` is `effective_reproduction` over the share still susceptible. `remark` says why one is missing,
+    or how much of the growth the base's imports explain.
     """
 
     base: str
@@ -86,27 +93,51 @@ def estimate_growth(
     bases: Bases = BASES,
     population: int | None = None,
     infected_share: float | None = None,
+    reporting_delay_days: float | None = None,
     **reading: Any,
 ) -> Growth:
     """The growth rate of deaths from `start` to `until`, and the R that it implies under each of `bases`.
 
-    R is corrected for the share already infected: `infected_share` if given, or else the share that the
-    deaths before `start` imply in `population`. `reading` holds options of `read_deaths`.
+    Args:
+        deaths: A file, DataFrame, Series or `DeathSeries`.
+        start, until: The first and last dates of the centred 7-day mean to fit. That mean needs the three days
+            after `until`; nothing reported later plays any part.
+        bases: The scenarios whose generation interval turns the rate into R: one, a list, or a dict that names them.
+        population: With it, R is corrected for the share infected that the deaths before `start` imply.
+        infected_share: The share to correct R for instead, as from a survey.
+        reporting_delay_days: As for `fit`.
+        reading: Options of `read_deaths`, such as `region`.
+
+    Returns:
+        The daily rate and each base's R, with 90% intervals.
+
+    >>> import epiplan
+    >>> growth = epiplan.estimate_growth(epiplan.example_deaths(), start="2020-04-20", until="2020-05-20")
+    >>> growth.high < 0, round(growth.models[0].effective_reproduction, 1)
+    (True, 0.6)
     """
     if infected_share is not None and not 0 <= infected_share < 1:
         raise InputError(f"infected_share = {infected_share}: it must be at least 0 and under 1, such as 0.15.")
-    series = read_deaths(deaths, **reading)
+    if as_date(start) > as_date(until):
+        raise InputError(f"The window starts on {start}, after its end on {until}. Swap the dates.")
+    series = read_deaths(deaths, until=min(as_date(until), dt.date.max - _REACH) + _REACH, **reading)
+    reports, incomplete = completed(series, reporting_delay_days)
     dates = date_range(series, start, until)
-    window, rows = _window_about(series, dates)
+    window, rows = _window_about(series, reports, dates)
+    dates = dates[dates <= window.dates[-1]] if incomplete else dates
     rate, error, curve, bends = _regress(window, rows)
     low, high = stats.t.ppf(TAILS, len(window.counts) - 2, rate, error).tolist()
-    models, from_deaths = [], population is not None and infected_share is None
+    models, warnings = [], [*incomplete, *[_NOT_STEADY] * bends]
     for name, base in named(bases).items():
         scenario = load_scenario(base) if population is None else base_for(base, population, series)
-        share = infected_share or 0.0
-        if from_deaths:
-            share = _share_before(scenario, series, dates[0])
-        models.append(_implied(name, stages_of(scenario), share, rate, low, high))
+        stages, share = stages_of(scenario), infected_share or 0.0
+        if population is not None and infected_share is None:
+            disease = natural_history(scenario)
+            share = _share_before(disease, series, dates[0])
+            warnings += about_history(disease, series)
+        warnings += about_ignored(scenario, dates[-1].date())
+        local = _local_shares(scenario, window.smoothed[rows], share)
+        models.append(_implied(name, stages, share, (rate, low, high), local))
     table = series.to_frame().set_index("date").loc[dates].assign(fitted=pd.Series(curve, window.dates))
     return Growth(
         first_date=dates[0].date(),
@@ -116,18 +147,17 @@ def estimate_growth(
         high=high,
         models=tuple(models),
         notes=(_about_correction(population, infected_share),),
-        warnings=(*([_NOT_STEADY] if bends else ()), *(about_history(series) if from_deaths else ())),
+        warnings=tuple(by_weight({warning.kind: warning for warning in reversed(warnings)}.values())),
         series=series,
         _curve=table.reset_index(names="date"),
     )
 
 
-def _window_about(series: DeathSeries, dates: pd.DatetimeIndex) -> tuple[Window, np.ndarray]:
+def _window_about(series: DeathSeries, reports: pd.DataFrame, dates: pd.DatetimeIndex) -> tuple[Window, np.ndarray]:
     """The reports behind the 7-day means on these dates, and the rows of those means."""
-    reports, reach = series.intervals, pd.Timedelta(days=3)
     inside = reports[(reports["end"] >= dates[0]) & (reports["start"] <= dates[-1])]
     if len(inside) >= _FEWEST_REPORTS and inside["deaths"].sum() >= FEWEST_DEATHS:
-        near = (reports["end"] >= dates[0] - reach) & (reports["start"] <= dates[-1] + reach)
+        near = (reports["end"] >= dates[0] - _REACH) & (reports["start"] <= dates[-1] + _REACH)
         window = window_over(series, reports[near])
         days = window.smoothed_days
         # At either end of a series the mean is not centred, which would flatten the slope.
@@ -161,25 +191,43 @@ def _regress(window: Window, rows: np.ndarray) -> tuple[float, float, np.ndarray
     return rate, math.sqrt(variance), line, noise.dependence > 1
 
 
-def _share_before(scenario: Scenario, series: DeathSeries, date: pd.Timestamp) -> float:
-    disease = natural_history(scenario)
+def _share_before(disease: NaturalHistory, series: DeathSeries, date: pd.Timestamp) -> float:
     if (share := attack_rate_before(disease, series, date)) > 0.005 and disease.immunity_wanes:
-        raise InputError(f"Immunity wanes in '{scenario.name}', so give the share immune as --infected-share.")
+        rule = f"Immunity wanes in '{disease.system.scenario.name}', so give the share immune as "
+        raise InputError(Notice(rule, Option("infected_share"), "."))
     if share >= 1:
         raise InputError(too_many_deaths(disease, share))
     return share
 
 
-def _implied(name: str, stages: Stages, share: float, *rates: float) -> ImpliedReproduction:
+def _local_shares(scenario: Scenario, daily: np.ndarray, infected_share: float) -> np.ndarray:
+    """The share of the infections behind these deaths that were not imported, and then its 90% interval."""
+    if not (imports := scenario.transmission.imports_per_day):
+        return np.ones(3)
+    imported_deaths = imports * (1 - infected_share) * natural_history(scenario).fatality_rate * len(daily)
+    deaths = stats.gamma.ppf([0.5, *TAILS], daily.sum())
+    return 1 - imported_deaths / deaths
+
+
+def _implied(
+    name: str, stages: Stages, share: float, rates: tuple[float, ...], local_shares: np.ndarray
+) -> ImpliedReproduction:
     steepest = float(exit_rates(stages).min())
-    effective = [reproduction_from_growth(rate, stages) if rate > -steepest else None for rate in rates]
+    effective = [
+        reproduction_from_growth(rate, stages) * local if rate > -steepest and local > 0 else None
+        for rate, local in zip(rates, local_shares.tolist(), strict=True)
+    ]
     value, low, high = (each and each / (1 - share) for each in effective)
     remark = ""
-    if value is None:
+    if local_shares[0] <= 0:
+        remark = f"No positive R gives so few deaths under {name}: its imports alone would cause more."
+    elif value is None:
         remark = (
             f"No positive R gives this decline under {name}: even if nobody new were infected, deaths would "
             f"fall by only {steepest:.4f} a day. Its latent or infectious period is too long for these data."
         )
+    elif local_shares[0] < 0.995:
+        remark = f"Under {name}, {1 - local_shares[0]:.0%} of the infections were imports, which R leaves out."
     return ImpliedReproduction(name, value, low, high, effective[0], share, remark)
 
 
@@ -187,7 +235,8 @@ def _about_correction(population: int | None, infected_share: float | None) -> s
     if infected_share is not None:
         return f"R is corrected for the {infected_share:.1%} given as already infected."
     if population is None:
-        return "R is not corrected for the share already infected. Give --population or --infected-share for that."
+        text = "R is not corrected for the share already infected. For that, give "
+        return Notice(text, Option("population"), " or ", Option("infected_share"), ".")
     return (
         "R is corrected for the share infected that earlier deaths imply, at each base's fatality rate. "
         "The rate itself takes the fatality rate to be steady, which it is not while hospitals fill or "

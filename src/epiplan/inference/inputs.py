@@ -9,10 +9,11 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from epiplan.data import DeathSeries
+from epiplan.data import DeathSeries, read_deaths
 from epiplan.errors import InputError
 from epiplan.files import PathLike
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.scenario.dates import as_date
 from epiplan.scenario.load import scenario_files
 
 DateLike: TypeAlias = dt.date | str
@@ -27,6 +28,15 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
     if not (is_number and least <= value <= most and value % 1 == 0):
         raise InputError(f"{name} = {value!r:.40}: it must be a whole number from {least:,} to {most:,}.")
     return int(value)
+
+
+def read_until(
+    deaths: DeathsLike, start: DateLike | None, until: DateLike | None, reading: dict[str, Any]
+) -> DeathSeries:
+    """The series as it stood on `until`, so that no later report changes how an earlier one is cleaned."""
+    if start is not None and until is not None and as_date(start) > as_date(until):
+        raise InputError(f"The window starts on {as_date(start)}, after its end on {as_date(until)}. Swap the dates.")
+    return read_deaths(deaths, until=until, **reading)
 
 
 def base_for(base: ScenarioLike, population: int, series: DeathSeries) -> Scenario:

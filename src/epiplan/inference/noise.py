@@ -54,7 +54,7 @@ class Noise:
 @one_blas_thread()
 def estimate_noise(window: Window, daily: np.ndarray, fitted: float, *, with_excess: bool = True) -> Noise:
     """The likeliest noise about a curve on which `fitted` parameters were spent."""
-    weekday = _weekday_factors(window, daily)
+    weekday = weekday_factors(window, daily)
     mean = expected_counts(window, daily, weekday)
 
     def surprise(logs: np.ndarray) -> float:
@@ -70,17 +70,19 @@ def estimate_noise(window: Window, daily: np.ndarray, fitted: float, *, with_exc
     return replace(noise, dependence=dependence(noise.residuals(window, daily), lags))
 
 
-def _weekday_factors(window: Window, daily: np.ndarray) -> np.ndarray:
+def weekday_factors(window: Window, daily: np.ndarray, emphasis: np.ndarray | float = 1.0) -> np.ndarray:
+    """How the reports differ from a curve on each day from Monday on, with a mean of 1. `emphasis` is by day."""
+    factors = np.ones(7)
     if not window.shows_weekdays:
-        return np.ones(7)
-    single = window.lengths == 1
-    days = window.last_days[single]
-    weight = 1 / (daily[days] + daily.max() / 20 + 1)  # or the week of the peak would decide alone
-    seen, expected = (
-        np.bincount(window.dates.day_of_week[days], weight * deaths, 7) + 0.1
-        for deaths in (window.counts[single], daily[days])
-    )
-    return seen / expected / np.mean(seen / expected)
+        return factors
+    weekdays, daily = window.dates.day_of_week.to_numpy(), daily + STRAY_DEATHS
+    weight = emphasis * daily / (daily + daily.max() / 20 + 1)  # or the week of the peak would decide alone
+    expected = np.bincount(weekdays, weight * window.summing.sum(axis=0), 7) + 0.1
+    # A count that covers several days is shared among them by the factors so far.
+    for _ in range(1 if window.lengths.max() == 1 else 5):
+        ratios = window.summing.T @ (window.counts / (window.summing @ (daily * factors[weekdays])))
+        factors = (np.bincount(weekdays, weight * ratios * factors[weekdays], 7) + 0.1) / expected
+    return factors / factors.mean()
 
 
 def dependence(residuals: np.ndarray, lags: int) -> float:

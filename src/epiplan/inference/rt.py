@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiplan.data import DeathSeries, read_deaths
+from epiplan.data import DeathSeries
 from epiplan.engine.natural_history import NaturalHistory, natural_history
 from epiplan.errors import InputError
 from epiplan.inference.attack_rate import about_fatality, about_history, attack_rate_before, too_many_deaths
-from epiplan.inference.inputs import DateLike, DeathsLike, base_for, whole
+from epiplan.inference.carry_forward import about_ignored
+from epiplan.inference.inputs import DateLike, DeathsLike, base_for, read_until, whole
 from epiplan.inference.inversion import by_fvj, by_renewal, generation_weights, too_steep_for_fvj
 from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS
 from epiplan.inference.smoothing import smooth
-from epiplan.inference.window import LAST_REPORTS, Window, window_of
+from epiplan.inference.window import Window, about_last_reports, window_of
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike
 from epiplan.theory.periods import stages_of
@@ -82,6 +83,7 @@ def estimate_rt(
     start: DateLike | None = None,
     until: DateLike | None = None,
     seed: int = 0,
+    reporting_delay_days: float | None = None,
     **reading: Any,
 ) -> RtEstimate:
     """R over time, by the renewal equation and by the inversion of Fernández-Villaverde and Jones.
@@ -89,9 +91,10 @@ def estimate_rt(
     `base` gives the generation interval, the delay to death and the fatality rate. `start` and `until` bound
     the deaths used. `seed` is for the intervals. `reading` holds options of `read_deaths`.
     """
-    rng, series = np.random.default_rng(whole("seed", seed, 0, 2**63)), read_deaths(deaths, **reading)
-    scenario, window = base_for(base, population, series), window_of(series, start, until)
+    rng, series = np.random.default_rng(whole("seed", seed, 0, 2**63)), read_until(deaths, start, until, reading)
+    scenario = base_for(base, population, series)
     stages, disease = stages_of(scenario), natural_history(scenario)
+    window = window_of(series, start, until, reporting_delay_days, disease.delay_sd_days)
     share = _check(disease, window)
     trend = smooth(window, np.ones(1), np.ones(window.days), 3, 1, rng).deaths
     inflation = trend / disease.without_overflow(trend)
@@ -100,14 +103,16 @@ def estimate_rt(
     fatal = smooth(window, disease.delay, inflation, 2, _DRAWS, rng)
     dates = pd.date_range(end=window.dates[-1], periods=len(fatal.curves), name="date")
     infections = disease.share_infected(fatal.curves)
-    effective = by_renewal(infections, generation_weights(stages))
     susceptible = _susceptible(disease, window, infections[:, 0], fatal.lead_days)
+    imported = scenario.transmission.imports_per_day / population * np.nan_to_num(susceptible)[:, None]
+    effective = by_renewal(infections, generation_weights(stages)) * np.maximum(1 - imported / infections, 1e-9)
     renewal = effective / susceptible[:, None]
 
     dying = smooth(window, np.ones(1), inflation, 3, _DRAWS, rng)
     infectious_days = stages.equivalent_sir().infectious_days
     periods = infectious_days, max(disease.delay_days - infectious_days, 1.0)
     inverted, new = by_fvj(dying.curves / population, disease.fatality_rate, *periods)
+    inverted *= np.maximum(1 - imported[fatal.lead_days :][: len(new)] / np.maximum(new, 1e-30), 0)
     left = susceptible[fatal.lead_days] - np.cumsum(new[:, 0]) + new[:, 0]
     fvj = inverted / np.where(left > 0.01, left, np.nan)[:, None]
     fvj[too_steep_for_fvj(dying.curves[:, 0], periods[1])] = np.nan
@@ -121,8 +126,13 @@ def estimate_rt(
     overflow = 1 - (trend / inflation).sum() / trend.sum()
     return RtEstimate(
         _decline(table[shown], renewal[shown]),
-        tuple(_notes(disease, stages.generation_mean_days, *periods)),
-        (*_warnings(disease, table[shown], share, overflow), *about_history(series)),
+        (*_notes(disease, stages.generation_mean_days, *periods), about_last_reports(window)),
+        (
+            *_warnings(disease, table[shown], share, overflow),
+            *about_history(disease, series),
+            *window.warnings,
+            *about_ignored(scenario, window.dates[-1].date()),
+        ),
         scenario,
         series,
         table[shown].reset_index(),
@@ -169,7 +179,7 @@ def _flags(disease: NaturalHistory, window: Window, lead_days: int) -> np.ndarra
     soonest_delay = disease.delay_quantile(0.1)
     weekly = [7 * np.interp(days + lag, range(window.days), daily, left=0) for lag in (soonest_delay, typical_delay)]
     flags = np.where(np.minimum(*weekly) < _DEATHS_A_WEEK, FEW_DEATHS, "")
-    return np.where(days >= window.days - typical_delay, TOO_RECENT, flags)
+    return np.where(days >= window.reported_days - typical_delay, TOO_RECENT, flags)
 
 
 def _decline(table: pd.DataFrame, curves: np.ndarray) -> Decline | None:
@@ -206,7 +216,6 @@ def _notes(
         "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner. "
         "The first weeks' R comes out too high if infections were imported, or early deaths were missed."
     )
-    yield LAST_REPORTS
 
 
 def _warnings(disease: NaturalHistory, table: pd.DataFrame, share: float, overflow: float) -> Iterator[str]:

@@ -6,6 +6,7 @@ import pytest
 
 import epiplan
 from epiplan import InputError
+from epiplan.notices import Command
 
 THREE = {0: 2.5, 30: 0.7, 85: 1.4}
 SIR7 = {"population": 8_000_000, "base": "us-2020-sir7"}
@@ -183,7 +184,7 @@ def test_bayes_on_weekly_counts_is_seeded(simulated):
         ({"phases": 8, "until": "2020-04-15"}, "fit fewer phases"),
         ({"method": "bays"}, "Did you mean 'bayes'"),
         ({"start": "2020-06-01", "until": "2020-05-01"}, "Swap"),
-        ({"until": "2019-01-01"}, "overlaps"),
+        ({"until": "2019-01-01"}, "leaves no data"),
         ({"until": "2020-03-04"}, "at least 20"),
         ({"until": "May"}, "not a date"),
         ({"seed": -1}, "seed"),
@@ -235,3 +236,35 @@ def test_nyc_fits_closely_and_shows_how_loose_its_first_r_is(nyc):
 def test_first_waves_fit(shared, file, region, population):
     fit = epiplan.fit(shared / "data" / file, region=region, population=population, until="2020-05-15")
     assert fit.correlation >= 0.98
+
+
+def test_a_curve_that_misses_the_end_is_not_carried_forward(simulated):
+    deaths = simulated({0: 2.5, 38: 0.6, 80: 1.6, 130: 0.85}, 230, "us-2020")
+    fit = epiplan.fit(deaths[:200], kind="daily", population=8_000_000, phases=2)
+    assert fit.misses_end
+    assert fit.forecast_deaths[0] == pytest.approx(deaths[200:228].sum(), rel=0.05)
+    assert fit.to_frame().query("forecast")["fitted"].sum() == pytest.approx(fit.forecast_deaths[0])
+    ahead = epiplan.simulate(fit.scenario, epiplan.Lockdown(0, 30)).to_frame()["daily_deaths"][:21] * 8e6
+    assert ahead.to_numpy() == pytest.approx(deaths[199:220].to_numpy(), rel=0.05)
+    assert (fit.warnings[0].weight, fit.warnings[0].mends) == ("grave", (Command("forecast"),))
+
+
+def test_a_sliver_of_a_phase_is_not_handed_on(simulated):
+    fit = epiplan.fit(simulated({0: 2.5, 30: 0.2, 38: 0.85}, 110), kind="daily", **SIR7)
+    assert rates(fit)[1] < 0.4
+    assert fit.scenario.reproduction.lockdown == pytest.approx(0.85, rel=0.02)
+    assert "reproduction.open" not in fit.fitted_keys
+
+
+def test_a_plan_says_which_values_are_american(example_fit, simulated):
+    assert warned(epiplan.simulate(example_fit.scenario), "not estimated for this region: the fatality rate, the ICU")
+    base = epiplan.load_scenario("us-2020", {"clinical.icu_beds": 5000})
+    fit = epiplan.fit(simulated({0: 2}, 50), kind="daily", population=8e6, base=base, phases=1)
+    assert warned(fit.scenario, "the fatality rate, the work lost")
+
+
+@pytest.mark.parametrize("phases", [3, 4])
+def test_italys_autumn_does_not_hang_on_the_number_of_phases(shared, phases):
+    file = shared / "data" / "italy_dpc_national.csv"
+    given = epiplan.fit(file, population=59_600_000, until="2020-10-25", phases=phases).scenario.reproduction
+    assert 0.7 < given.lockdown < 0.9 < 1.4 < given.open < 1.9

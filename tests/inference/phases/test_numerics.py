@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import epiplan
 from epiplan.engine.natural_history import natural_history
-from epiplan.inference.phases.calibration import roles
+from epiplan.inference.phases.calibration import Stretch, roles
 from epiplan.inference.phases.epidemic import Epidemic
 from epiplan.inference.phases.least_squares import smoothed_misfit
 from epiplan.inference.phases.levenberg_marquardt import minimise
@@ -58,14 +58,22 @@ def test_walkers_that_have_not_mixed_are_warned_of():
 
 
 @pytest.mark.parametrize(
-    ("rates", "expected"),
+    ("rates", "loose", "expected"),
     [
-        ([2.5], {"initial": 0}),
-        ([2.5, 1.4, 0.7], {"initial": 0, "lockdown": 2}),
-        ([0.8, 1.3], {"lockdown": 0, "open": 1}),
-        ([2.5, 0.7, 1.3], {"initial": 0, "lockdown": 1, "open": 2}),
-        ([2.5, 0.7, 1.6, 0.6, 1.2, 0.9], {"initial": 0, "lockdown": 3, "open": 4}),
+        ([2.5], [], {"initial": 0}),
+        ([2.5, 1.4, 0.7], [], {"initial": 0, "lockdown": 2}),
+        ([0.8, 1.3], [], {"lockdown": 0, "open": 1}),
+        ([2.5, 0.7, 1.3], [], {"initial": 0, "lockdown": 1, "open": 2}),
+        ([2.5, 0.7, 1.6, 0.6, 1.2, 0.9], [], {"initial": 0, "lockdown": 5, "open": 4}),
+        ([2.5, 0.7, 1.3, 1.25], [], {"initial": 0, "lockdown": 1, "open": 2}),
+        ([2.5, 0.7, 1.3], [1], {"initial": 0, "open": 2}),
+        ([9, 0.7, 3], [0, 2], {"lockdown": 1}),
+        ([9, 2], [0], {}),
+        ([], [], {}),
     ],
 )
-def test_phases_become_the_scenarios_values_by_the_stated_rule(rates, expected):
-    assert roles(np.array(rates)) == expected
+def test_phases_become_the_scenarios_values_by_the_stated_rule(rates, loose, expected):
+    flaws = ["too loose" if index in loose else None for index in range(len(rates))]
+    assert (
+        roles([Stretch(None, 30, np.array([rate]), flaw) for rate, flaw in zip(rates, flaws, strict=True)]) == expected
+    )

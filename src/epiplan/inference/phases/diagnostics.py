@@ -5,100 +5,127 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from epiplan.inference.attack_rate import about_fatality, about_history
-from epiplan.inference.phases.epidemic import LOWEST_R, SHORTEST_PHASE_DAYS, Epidemic, split
-from epiplan.inference.phases.least_squares import Estimate
-from epiplan.inference.phases.result import Phase
-from epiplan.inference.window import LAST_REPORTS, Window
+from epiplan.inference.phases.calibration import MARKED, falls, roles, stretches
+from epiplan.inference.phases.epidemic import split
+from epiplan.inference.phases.solution import LOOSE, Solution, looseness
+from epiplan.inference.window import about_last_reports
+from epiplan.notices import Command, Notice, Setting
 from epiplan.scenario import Scenario
 
 _POOR_CORRELATION = 0.95
-_LOOSE = 0.25  # an interval for R wider than this share of it, or of 1
+FOR_THE_PRESENT = Notice("For the present and the coming weeks, use ", Command("forecast"), ".")
 
 
-def about_curve(epidemic: Epidemic, estimate: Estimate, method: str) -> Iterator[str]:
-    window, system, disease = epidemic.window, epidemic.system, epidemic.disease
-    daily, state = epidemic.run(estimate.parameters[None], window.days)
-    if (correlation := window.correlation(daily)[0]) < _POOR_CORRELATION:
-        yield (
-            f"The fit is poor: its correlation is {correlation:.3f}. Try more phases, a shorter window or another base."
+def about_curve(history: Solution, infected_share: float) -> Iterator[Notice]:
+    window, disease, daily = history.epidemic.window, history.epidemic.disease, history.daily
+    if (correlation := window.correlation(daily[:, None])[0]) < _POOR_CORRELATION:
+        yield Notice(
+            f"The fit is poor: its correlation is {correlation:.3f}. Try more phases, a shorter window or "
+            "another base.",
+            kind="poor_fit",
         )
-    overflow = 1 - disease.without_overflow(daily).sum() / daily.sum()
-    yield from about_fatality(disease, 1 - state[list(system.susceptible)].sum(), overflow)
-    yield from about_history(window.series)
-    if missed := missed_end(window, daily[:, 0]):
-        mend = "Try more phases, or a later --from."
-        if method != "bayes":
-            mend = "Try --method bayes, which gives small counts their weight, or more phases, or a later --from."
-        yield (
+    yield from about_fatality(disease, infected_share, 1 - disease.without_overflow(daily).sum() / daily.sum())
+    yield from about_history(disease, window.series)
+
+
+def about_outlook(history: Solution, present: Solution) -> Iterator[Notice]:
+    if history.tells_present:
+        return
+    if missed := history.missed_end:
+        kind = "misses_end"
+        fault = (
             "The fit misses the end of the data, where a forecast or plan starts: the last two weeks had "
-            f"{missed[0]:,.0f} deaths, and it gives {missed[1]:,.0f}. {mend}"
+            f"{missed[0]:,.0f} deaths, and it gives {missed[1]:,.0f}. "
         )
+    else:
+        kind, fault = "last_phase", "The deaths hardly pin the R of the last phase. "
+    remedy = "So do not rely on the state on the last day, or on the outlook. "
+    if present is not history:
+        last = present.phases[0]
+        caveat = "That misses any recent turn" if present.tells_present else "Do not rely on that either"
+        remedy = (
+            "So the state on the last day and the outlook come from one R, fitted to the deaths since "
+            f"{present.epidemic.window.dates[0].date()} alone: {last.reproduction:.2f} (90%: {last.low:.2f} to "
+            f"{last.high:.2f}). {caveat}. "
+        )
+    yield Notice(fault, remedy, FOR_THE_PRESENT, kind=kind, weight="grave")
 
 
-def missed_end(window: Window, daily: np.ndarray) -> tuple[float, float] | None:
-    """The last two weeks' deaths, as reported and as fitted, if they are far apart."""
-    recent = window.last_days >= window.days - 14
-    seen, fitted = window.counts[recent].sum(), (window.summing @ daily)[recent].sum()
-    return (seen, fitted) if abs(seen - fitted) > max(0.3 * seen, 3 * np.sqrt(max(seen, fitted, 1))) else None
-
-
-def about_methods(estimate: Estimate, phases: Sequence[Phase], least_squares: np.ndarray) -> Iterator[str]:
+def about_methods(history: Solution, least_squares: np.ndarray) -> Iterator[Notice]:
     rates = split(least_squares)[1]
-    agree = all(phase.low <= rate <= phase.high for phase, rate in zip(phases, rates, strict=True))
-    if estimate.noise.dependence > 1 and not agree:
+    agree = all(phase.low <= rate <= phase.high for phase, rate in zip(history.phases, rates, strict=True))
+    if history.estimate.noise.dependence > 1 and not agree:
         path = ", then ".join(f"{rate:.2f}" for rate in rates)
-        yield (
+        yield Notice(
             f"Least squares, which follows the peak rather than the small counts, gives an R of {path}. No "
-            "curve with so few phases suits both, so R is less certain than the intervals show."
+            "curve with so few phases suits both, so R is less certain than the intervals show.",
+            kind="methods_disagree",
         )
 
 
-def about_phases(epidemic: Epidemic, estimate: Estimate, phases: Sequence[Phase]) -> Iterator[str]:
-    switches = split(estimate.parameters)[2]
-    loose = [
-        f"{phase.low:.2f} to {phase.high:.2f} in phase {number}"
-        for number, phase in enumerate(phases, 1)
-        if phase.high - phase.low > _LOOSE * max(phase.reproduction, 1)
-    ]
+def about_phases(history: Solution) -> Iterator[Notice]:
+    loose = []
+    for number, (phase, days, flaw) in enumerate(zip(history.phases, history.lengths, history.flaws, strict=True), 1):
+        span = f"{phase.low:.2f} to {phase.high:.2f}"
+        reasons = {
+            "at the limit": f"R is at the limit of the search, {phase.reproduction:.2f}: deaths move faster there "
+            "than this model allows",
+            "too short": f"R is {phase.reproduction:.2f} for only {days:.0f} days, too few for deaths to speak to",
+            "too loose": f"the data pin R only loosely, anywhere from {span}",
+        }
+        if flaw:
+            verdict = "Do not take it as an estimate; the fitted scenario does not use it."
+            yield Notice(f"In phase {number}, {reasons[flaw]}. {verdict}", kind="unpinned_phase")
+        elif looseness(phase) > LOOSE:
+            loose.append(f"{span} in phase {number}")
     if loose:
-        yield f"The data pin R only loosely: anywhere from {', and from '.join(loose)}."
-    for number, phase in enumerate(phases, 1):
-        if not 1.01 * LOWEST_R < phase.reproduction < 0.99 * epidemic.highest_r:
-            yield (
-                f"In phase {number}, R is at the limit of the search, {phase.reproduction:.2f}: deaths move "
-                "faster there than this model allows. Do not take it as an estimate."
-            )
-    if (np.diff(switches) < SHORTEST_PHASE_DAYS + 0.01).any():
-        yield f"A phase lasts only {SHORTEST_PHASE_DAYS} days, the least allowed. Try fewer phases."
-    if len(switches) and epidemic.window.days - switches[-1] < epidemic.disease.delay_days:
-        yield (
-            "The last phase is shorter than the delay from infection to death, so few deaths speak to its R. "
-            "If the last reports are incomplete, leave them out with --drop-last."
-        )
+        yield Notice(f"The data pin R only loosely: anywhere from {', and from '.join(loose)}.", kind="loose_phase")
 
 
-def about_untold(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[str]:
-    given = scenario.reproduction
+def about_lockdowns(history: Solution, present: Solution) -> Iterator[Notice]:
+    """A variant, or a change of habits, may have left a lockdown weaker than it once was."""
+    phases = stretches(history, present)
+    if (index := roles(phases).get("lockdown")) is None:
+        return
+    chosen, later = phases[index], [each.rate for each in phases[index + 1 :] if not each.flaw]
+    taken = f"is {chosen.rate:.2f}, the R from {chosen.start_date}"
+    if others := [phases[each] for each in falls(phases) if not MARKED < phases[each].rate / chosen.rate < 1 / MARKED]:
+        doubt = f"The fall of {others[-1].start_date} reached {others[-1].rate:.2f} instead"
+    elif len(later) > 1 and later[0] < MARKED * later[-1]:
+        doubt = f"R has since risen to {later[0]:.2f} and again to {later[-1]:.2f}, as it would with a new variant"
+    else:
+        return
+    mend = "Set the R that you expect of the next lockdown."
+    yield Notice(Setting("reproduction.lockdown"), f" {taken}. {doubt}. {mend}", kind="lockdown_strength")
+
+
+def about_untold(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[Notice]:
     for role, change in (("lockdown", "falls"), ("open", "rises again")):
         if f"reproduction.{role}" not in fitted_keys:
-            yield (
-                f"R never {change} in these data, so they do not tell reproduction.{role}. It stays at the "
-                f"assumed {getattr(given, role):g}."
+            yield Notice(
+                f"R never clearly {change} in these data, so they do not tell reproduction.{role}. It stays at the "
+                f"assumed {getattr(scenario.reproduction, role):g}.",
+                kind="assumed_reproduction",
             )
 
 
-def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[str]:
+def about_scenario(scenario: Scenario, fitted_keys: Sequence[str]) -> Iterator[Notice]:
     given = scenario.reproduction
     if given.lockdown >= given.open:
-        yield "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both."
+        yield Notice(
+            "reproduction.lockdown is not below reproduction.open, so a lockdown would do no good. Check both.",
+            kind="useless_lockdown",
+        )
     elif "reproduction.open" in fitted_keys and given.open < 1:
-        yield (
+        yield Notice(
             f"reproduction.open is {given.open:.2f}, so a plan will see the epidemic fade with no lockdown. "
-            "If restrictions were still in force in that phase, set a higher value before you plan."
+            "If restrictions were still in force in that phase, set a higher value before you plan.",
+            kind="fades_unaided",
         )
 
 
-def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[str]:
+def notes(base: Scenario, history: Solution) -> Iterator[str]:
+    epidemic, estimate = history.epidemic, history.estimate
     disease, last_date = epidemic.disease, epidemic.window.dates[-1].date()
     yield (
         f"The base assumes that {disease.fatality_rate:.2%} of the infected die while hospitals cope, "
@@ -106,7 +133,7 @@ def notes(base: Scenario, epidemic: Epidemic, estimate: Estimate) -> Iterator[st
         f"last {disease.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is "
         "assumed to go on."
     )
-    yield LAST_REPORTS
+    yield about_last_reports(epidemic.window)
     if (dependence := estimate.noise.dependence) > 1:
         yield (
             "The residuals run above and below the curve for longer than chance allows, so the intervals "

@@ -67,6 +67,7 @@ def _advance(
 class Epidemic:
     """One that grows from a seed, shortly before or within the window."""
 
+    opens_late = False  # whether the window opens in mid-epidemic
     immune_share = 0.0  # as the deaths before the window imply
 
     def __init__(self, disease: NaturalHistory, window: Window) -> None:
@@ -82,7 +83,7 @@ class Epidemic:
 
         telling = np.searchsorted(np.cumsum(window.counts), min(window.counts.sum() / 10, 300))
         self.anchor_day = window.last_days[telling] - disease.delay_days
-        self.switch_range = (-disease.delay_days, window.days - disease.delay_days / 2)
+        self.switch_range = (-disease.delay_days, window.reported_days - disease.delay_days / 2)
         reports = window.series.intervals
         self.first_death_day = (reports["end"][reports["deaths"] > 0].iloc[0] - window.dates[0]).days
         self.seed_share = float(self.system.start[list(self.system.structure.infected)].sum())

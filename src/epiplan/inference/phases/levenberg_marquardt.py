@@ -39,19 +39,21 @@ def linearise(epidemic: Epidemic, misfit: Misfit, parameters: np.ndarray) -> tup
     return seen[:, 0], np.subtract(seen[:, 1:], seen[:, :1], order="C") / _NUDGE
 
 
-def minimise(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
-    """The minimum below each start, within the epidemic's bounds."""
+def minimise(
+    epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int, held: int | None = None
+) -> Minima:
+    """The minimum below each start, within the epidemic's bounds. The parameter `held` keeps its starting value."""
     targets = np.broadcast_to(misfit.target, (len(starts), misfit.target.shape[-1]))
     size = max(_BATCH_NUMBERS // (starts.shape[1] * epidemic.window.days), 1)
     batches = [slice(first, first + size) for first in range(0, len(starts), size)]
     found = [
-        _minimise(epidemic, misfit._replace(target=targets[batch]), starts[batch], iterations)
+        _minimise(epidemic, misfit._replace(target=targets[batch]), starts[batch], iterations, held)
         for batch in track(batches, "Fitting", len(batches))
     ]
     return Minima(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _minimise(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int) -> Minima:
+def _minimise(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations: int, held: int | None) -> Minima:
     count, size = starts.shape
     lower, upper = epidemic.bounds(size // 2)
     parameters, squares = epidemic.nearest_valid(starts), np.full(count, np.inf)
@@ -72,7 +74,7 @@ def _minimise(epidemic: Epidemic, misfit: Misfit, starts: np.ndarray, iterations
         if not len(moving):
             break
         at, slope = parameters[moving], gradient[moving]
-        free = ~(((at <= lower) & (slope > 0)) | ((at >= upper) & (slope < 0)))
+        free = ~(((at <= lower) & (slope > 0)) | ((at >= upper) & (slope < 0))) & (np.arange(size) != held)
         trial = epidemic.nearest_valid(at + _step(curvature[moving], slope, damping[moving], free))
     return Minima(parameters, squares)
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from epiplan.data import read_deaths
 from epiplan.errors import InputError
-from epiplan.inference.inputs import Bases, DateLike, DeathsLike, files_behind, named
+from epiplan.inference.inputs import Bases, DateLike, DeathsLike, files_behind, named, read_until
 from epiplan.inference.phases.fitting import fit
-from epiplan.inference.phases.result import Fit
+from epiplan.inference.phases.result import Fit, Method
+from epiplan.notices import Command, Notice
 from epiplan.progress import track
 from epiplan.results import Result
 
@@ -56,15 +56,30 @@ def compare_fits(
     phases: int = 3,
     start: DateLike | None = None,
     until: DateLike | None = None,
-    method: str = "least-squares",
+    method: Method = "least-squares",
     seed: int = 0,
+    reporting_delay_days: float | None = None,
     **reading: Any,
 ) -> FitComparison:
-    """`fit` with each of `bases`: a list of scenarios, or a dict that names them."""
+    """Fit several models to the same deaths, to see whether the deaths can tell them apart.
+
+    Args:
+        bases: Two or more scenarios in a list, or in a dict that names them.
+        deaths, population, phases, start, until, method, seed, reporting_delay_days, reading: As for `fit`.
+
+    Returns:
+        Each base's `Fit`, and the name of the closest.
+
+    >>> import epiplan
+    >>> options = {"population": 5_000_000, "phases": 2, "until": "2020-05-31"}
+    >>> epiplan.compare_fits(epiplan.example_deaths(), bases=["us-2020", "us-2020-sir18"], **options).closest
+    'us-2020'
+    """
     if len(scenarios := named(bases)) < 2:
-        raise InputError("A comparison needs at least two bases. Add one, or use fit.")
-    series = read_deaths(deaths, **reading)
+        raise InputError(Notice("A comparison needs at least two bases. Add one, or use ", Command("fit"), "."))
+    series = read_until(deaths, start, until, reading)
     shared: dict[str, Any] = {"phases": phases, "start": start, "until": until, "method": method, "seed": seed}
+    shared["reporting_delay_days"] = reporting_delay_days
     return FitComparison(
         {
             name: replace(fit(series, population=population, base=base, **shared), _inputs=files_behind(deaths, base))

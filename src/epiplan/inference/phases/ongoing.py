@@ -16,13 +16,19 @@ from epiplan.engine.natural_history import NaturalHistory
 from epiplan.errors import InputError
 from epiplan.inference.attack_rate import attack_rate_before
 from epiplan.inference.phases.epidemic import LARGEST_SEED, SHORTEST_PHASE_DAYS, Epidemic
-from epiplan.inference.window import FEWEST_DEATHS, Window
+from epiplan.inference.window import FEWEST_DEATHS, Window, opens_mid_epidemic
 from epiplan.model import Row
 
 _EARLIER_GROWTH = (-0.15, 0.35)  # a day
 
 
+def epidemic_for(disease: NaturalHistory, window: Window) -> Epidemic:
+    return (OngoingEpidemic if opens_mid_epidemic(window) else Epidemic)(disease, window)
+
+
 class OngoingEpidemic(Epidemic):
+    opens_late = True
+
     def __init__(self, disease: NaturalHistory, window: Window) -> None:
         super().__init__(disease, window)
         system, opens = self.system, window.dates[0]

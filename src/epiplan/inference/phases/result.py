@@ -3,32 +3,21 @@
 import datetime as dt
 import textwrap
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from epiplan.data import DeathSeries
 from epiplan.files import PathLike, check_output, write_atomically
+from epiplan.inference.carry_forward import holds_warning
 from epiplan.inference.json_values import plain
 from epiplan.inference.phases.calibration import RULE
+from epiplan.inference.phases.solution import Phase
 from epiplan.results import Result
 from epiplan.scenario import Scenario
 from epiplan.scenario.write import assumptions, scenario_text
 
-
-@dataclass(frozen=True)
-class Phase:
-    """A stretch of constant R, dated by infection. R is as if everyone were susceptible.
-
-    `low` and `high` bound its 90% interval, as `start_low` and `start_high` do the date's.
-    """
-
-    start_date: dt.date
-    reproduction: float
-    low: float
-    high: float
-    start_low: dt.date | None
-    start_high: dt.date | None
+Method = Literal["least-squares", "bayes"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +26,11 @@ class Fit(Result, shows="method last_date effective_reproduction"):
 
     `seeding_date` is when the base's seed share was infected, if the first phase grew through it. The shares
     are those on `last_date`; `infected_share` counts everyone no longer susceptible. If `misses_end`, the
-    curve is far from the last two weeks of data, and neither the forecast nor the state can be trusted.
+    curve is far from the last two weeks of data. Then, or if the deaths hardly pin the last phase's R, the shares,
+    `forecast_deaths` and the state come from one R fitted to the last weeks alone, and a warning says so.
     """
 
-    method: str
+    method: Method
     base_name: str
     first_date: dt.date
     last_date: dt.date
@@ -59,6 +49,7 @@ class Fit(Result, shows="method last_date effective_reproduction"):
     warnings: tuple[str, ...] = field(repr=False)
     scenario: Scenario = field(repr=False)
     series: DeathSeries = field(repr=False)
+    _outlook_stands: bool = field(repr=False)  # whether the curve behind the outlook may be carried forward
     _curve: pd.DataFrame = field(repr=False)
     _inputs: tuple[PathLike, ...] = field(repr=False)
 
@@ -108,5 +99,6 @@ class Fit(Result, shows="method last_date effective_reproduction"):
             f"from {phase.start_date}: R = {phase.reproduction:.2f} (90%: {phase.low:.2f} to {phase.high:.2f})"
             for phase in self.phases
         ]
-        remarks = [RULE, *self.notes, *(f"Warning: {warning}" for warning in self.warnings)]
+        unheld = [each for each in self.warnings if not holds_warning(self.scenario, each)]
+        remarks = [RULE, *self.notes, *unheld]
         return "\n".join([textwrap.fill(opening, 106), *phases, *(textwrap.fill(each, 106) for each in remarks)])

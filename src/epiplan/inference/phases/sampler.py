@@ -11,19 +11,21 @@ import emcee
 import numpy as np
 from scipy import stats
 
+from epiplan.notices import Notice
 from epiplan.progress import track
 
 WARM_UP_STEPS = (150, 150, 150)
 ROUND_STEPS = (400, 800, 1600, 3200, 6400)
 _KEPT_STEPS = 400  # of a round, evenly spaced
-_ENOUGH_TIMES = 25
+_ENOUGH_TIMES = 50  # as emcee's manual asks
+_STRETCHES = 4
 _HIGHEST_R_HAT = 1.05
 
 
 class Checks(NamedTuple):
     """The worst figures over the parameters."""
 
-    r_hat: float  # over the two halves of every walker's chain
+    r_hat: float  # between successive stretches of the run, each with all its walkers
     autocorrelation_times: float  # in the length of a chain
     effective_draws: float
 
@@ -31,21 +33,26 @@ class Checks(NamedTuple):
     def warnings(self) -> tuple[str, ...]:
         if self.r_hat <= _HIGHEST_R_HAT and self.autocorrelation_times >= _ENOUGH_TIMES:
             return ()
-        return (
-            f"The sampler has not converged: R-hat is {self.r_hat:.2f} (it should be at most "
-            f"{_HIGHEST_R_HAT}) over {self.autocorrelation_times:.0f} autocorrelation times (at least "
-            f"{_ENOUGH_TIMES}). Do not rely on the intervals. Fewer phases usually help.",
+        text = (
+            f"The sampler has not converged: it ran for {self.autocorrelation_times:.0f} autocorrelation times (at "
+            f"least {_ENOUGH_TIMES} are needed), and R-hat is {self.r_hat:.2f} (it should be at most "
+            f"{_HIGHEST_R_HAT}). Do not rely on the intervals. Fewer phases usually help."
         )
+        return (Notice(text, kind="not_converged", weight="grave"),)
 
 
 def check(chain: np.ndarray) -> Checks:
-    """Judge a chain of shape [step, walker, parameter]."""
-    with np.errstate(invalid="ignore"):  # a walker that never moved has no autocorrelation
-        times = np.nan_to_num(emcee.autocorr.integrated_time(chain, tol=0), nan=len(chain))
-    half = len(chain) // 2
-    halves = np.concatenate([chain[:half], chain[-half:]], axis=1)
-    within = np.maximum(halves.var(axis=0, ddof=1).mean(axis=0), 1e-30)
-    r_hat = np.sqrt(1 - 1 / half + halves.mean(axis=0).var(axis=0, ddof=1) / within)
+    """Judge a chain of shape [step, walker, parameter].
+
+    The walkers of one ensemble are not independent chains, so R-hat does not compare them with each other. Instead
+    they are laid end to end for the autocorrelation time, which then grows if any keeps to a region of its own.
+    """
+    end_to_end = chain.transpose(1, 0, 2).reshape(-1, 1, chain.shape[2])
+    with np.errstate(invalid="ignore"):  # what never moved has no autocorrelation
+        times = np.nan_to_num(emcee.autocorr.integrated_time(end_to_end, tol=0), nan=len(chain))
+    stretches = chain[len(chain) % _STRETCHES :].reshape(_STRETCHES, -1, chain.shape[2])
+    within = np.maximum(stretches.var(axis=1).mean(axis=0), 1e-30)
+    r_hat = np.sqrt(1 + stretches.mean(axis=1).var(axis=0, ddof=1) / within)
     lengths = len(chain) / max(float(times.max()), 1.0)
     return Checks(float(r_hat.max()), lengths, lengths * chain.shape[1])
 

@@ -7,12 +7,16 @@ import numpy as np
 
 from epiplan.inference.phases.calibration import RULE
 from epiplan.inference.phases.curves import FORECAST_DAYS
+from epiplan.inference.phases.diagnostics import FOR_THE_PRESENT
 from epiplan.inference.phases.result import Fit
+from epiplan.notices import Notice
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, GRID, INK, MUTED, count, date_axis, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, logarithmic, what_was_read
+from epiplan.present.views.notes import sentences
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -23,44 +27,56 @@ METHODS = {
 
 
 def view(fit: Fit) -> Document:
-    expected, low, high = fit.forecast_deaths
-    path = ", then ".join(f"{phase.reproduction:.2f}" for phase in fit.phases)
+    path = ", then ".join(f"{phase.reproduction:.2f} from {phase.start_date}" for phase in fit.phases[1:])
     seeding = f" The seeding date is {fit.seeding_date}." if fit.seeding_date else ""
-    outlook = (
-        f"On {fit.last_date}, {fit.infected_share:.1%} of people are no longer susceptible and effective R "
-        f"is {fit.effective_reproduction:.2f}. If R stays as it is, {count(expected)} deaths are expected "
-        f"in the next {FORECAST_DAYS} days (90%: {count(low)} to {count(high)})."
+    method = (
+        f"Fitted from {fit.first_date} to {fit.last_date} by {METHODS[fit.method]}, with the disease and hospitals of "
+        f"'{fit.base_name}'. The correlation with the centred 7-day mean is {fit.correlation:.4f}.{seeding}"
     )
-    if fit.misses_end:
-        outlook = f"The curve misses the last two weeks of data, so do not rely on this. {outlook}"
     caption = (
         "The dark band holds the fitted curve and the light one a reported count, each with 90% probability. "
-        "Dotted lines are the switches, by date of infection. The forecast keeps the last R."
+        "Dotted lines are the switches, by date of infection. The outlook keeps the latest R."
     )
-    key_figures = [
-        (f"{fit.correlation:.4f}", "correlation with the 7-day mean"),
-        (f"{fit.effective_reproduction:.2f}", f"effective R on {fit.last_date}"),
-        (f"{fit.infected_share:.1%}", "no longer susceptible"),
-        (count(expected), f"deaths expected in {FORECAST_DAYS} days"),
-    ]
     return Document(
-        f"{fit.base_name}, fitted to {fit.series.name}",
-        f"R was {path}. The correlation with the centred 7-day mean is {fit.correlation:.4f}.",
+        f"R in phases: {fit.series.name}",
+        f"R was {fit.phases[0].reproduction:.2f}{f' at first, then {path}' if path else ' throughout'}.",
         [
-            Text(f"Fitted from {fit.first_date} to {fit.last_date} by {METHODS[fit.method]}.{seeding}"),
+            Text(method),
             _phases(fit),
             Chart("fit", "Data against fit", partial(_draw_fit, fit), caption, (9.0, 7.6)),
             Chart("reproduction", "R in each phase", partial(_draw_phases, fit), "With 90% intervals.", (9.0, 3.2)),
-            Text(outlook, "Outlook"),
-            _handover(fit),
+            Text(Notice(_outlook(fit), " ", FOR_THE_PRESENT), "Outlook"),
+            _fitted_values(fit),
             *_convergence(fit),
-            Text(" ".join(fit.notes), "Assumed"),
+            Text(sentences(fit.notes), "Assumed"),
             what_was_read(fit.series),
         ],
         [*fit.series.warnings, *fit.warnings],
-        key_figures[: 1 if fit.misses_end else None],
+        _key_figures(fit),
         [fit.scenario],
     )
+
+
+def _outlook(fit: Fit) -> str:
+    if not fit._outlook_stands:
+        return f"These deaths do not pin where the epidemic stands on {fit.last_date}, so no outlook is given."
+    expected, low, high = map(count, fit.forecast_deaths)
+    return (
+        f"On {fit.last_date}, {fit.infected_share:.1%} of people are no longer susceptible and effective R is "
+        f"{fit.effective_reproduction:.2f}. If R stays as it is, which it seldom does, {expected} deaths are expected "
+        f"in the next {FORECAST_DAYS} days (90%: {low} to {high})."
+    )
+
+
+def _key_figures(fit: Fit) -> list[tuple[str, str]]:
+    if not fit._outlook_stands:
+        return []
+    _, low, high = map(count, fit.forecast_deaths)
+    return [
+        (f"{fit.effective_reproduction:.2f}", f"effective R on {fit.last_date}"),
+        (f"{fit.infected_share:.1%}", "no longer susceptible"),
+        (f"{low} to {high}", f"deaths in {FORECAST_DAYS} days if R stays as it is (90%)"),
+    ]
 
 
 def _phases(fit: Fit) -> Table:
@@ -79,12 +95,18 @@ def _phases(fit: Fit) -> Table:
     return Table("Phases", columns, rows, note, text_columns=3)
 
 
-def _handover(fit: Fit) -> Table:
+def _fitted_values(fit: Fit) -> Table:
     values = {f"reproduction.{key}": getattr(fit.scenario.reproduction, key) for key in ("initial", "lockdown", "open")}
     values["reproduction.learning_days"] = fit.scenario.reproduction.learning_days
     rows = [(key, "fitted" if key in fit.fitted_keys else "assumed", f"{value:.3g}") for key, value in values.items()]
     rows.append(("state", "fitted", str(fit.last_date)))
-    return Table("In the fitted scenario", ["Key", "Source", "Value"], rows, f"{RULE} All else is assumed.", 2)
+    return Table(
+        "In the fitted scenario",
+        ["Key", "Source", "Value"],
+        rows,
+        f"{RULE} All else is assumed, as in '{fit.base_name}'.",
+        2,
+    )
 
 
 def _convergence(fit: Fit) -> list[Text]:
@@ -92,23 +114,30 @@ def _convergence(fit: Fit) -> list[Text]:
         return []
     return [
         Text(
-            f"R-hat is at most {checks['r_hat']:.3f}, with at least {checks['effective_draws']:,.0f} "
-            "effective draws of each parameter.",
+            f"It ran for {checks['autocorrelation_times']:.0f} autocorrelation times, which gives at least "
+            f"{checks['effective_draws']:,.0f} effective draws of each parameter.",
             "Sampler",
         )
     ]
 
 
-def _draw_fit(fit: Fit, figure: "Figure") -> None:
+def shown_days(fit: Fit) -> "pd.DataFrame":
+    """The fit's table, less an outlook that does not stand."""
     table = fit.to_frame()
+    return table if fit._outlook_stands else table[~table["forecast"]]
+
+
+def _draw_fit(fit: Fit, figure: "Figure") -> None:
+    table = shown_days(fit)
     linear, logged, residuals = figure.subplots(3, sharex=True, height_ratios=(5, 4, 2))
-    dates, ahead = table["date"], table[table["date"] >= np.datetime64(fit.last_date)]
+    dates, ahead = table["date"], table[table["forecast"]]
     for axes in (linear, logged):
         axes.fill_between(dates, table["count_low"], table["count_high"], color=BLUE, alpha=0.12, lw=0)
         axes.fill_between(dates, table["low"], table["high"], color=BLUE, alpha=0.3, lw=0)
         draw_deaths(axes, table)
         axes.plot(dates, table["fitted"].mask(table["forecast"]), color=BLUE, label="Fit")
-        axes.plot(ahead["date"], ahead["fitted"], "--", color=BLUE, label="Forecast")
+        if len(ahead):
+            axes.plot(ahead["date"], ahead["fitted"], "--", color=BLUE, label="If R stays as it is")
     linear.set_ylim(0, min(linear.get_ylim()[1], 2 * table["deaths"].max()))
     logarithmic(logged, table)
     logged.set_ylabel("The same, log scale")

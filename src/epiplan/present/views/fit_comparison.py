@@ -4,10 +4,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from epiplan.inference.phases.model_comparison import FitComparison
+from epiplan.notices import Notice, weight_of
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import colour, count, label, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, what_was_read
-from epiplan.present.views.fit import METHODS, draw_steps
+from epiplan.present.views.fit import METHODS, draw_steps, shown_days
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,10 +17,10 @@ if TYPE_CHECKING:
 def view(comparison: FitComparison) -> Document:
     fits, closest = comparison.fits, comparison.closest
     first = fits[closest]
-    headline = f"{closest} fits best, with a correlation of {first.correlation:.4f}."
+    headline = f"{closest} fits best."
     if comparison.as_close:
         headline += f" The deaths hardly tell it from {' or '.join(comparison.as_close)}: choose on other evidence."
-    caption = "Dashes are forecasts that keep the last R. Bands are 90% intervals."
+    caption = "Dashes keep the latest R. Bands are 90% intervals."
     return Document(
         f"Models fitted to {first.series.name}",
         headline,
@@ -41,7 +42,10 @@ def _warnings(comparison: FitComparison) -> list[str]:
     for name, fit in comparison.fits.items():
         for warning in fit.warnings:
             names.setdefault(warning, []).append(name)
-    return [f"{', '.join(bases)}: {warning}" for warning, bases in names.items()]
+    return [
+        Notice(f"{', '.join(bases)}: ", warning, kind=getattr(warning, "kind", "input"), weight=weight_of(warning))
+        for warning, bases in names.items()
+    ]
 
 
 def _summary(comparison: FitComparison) -> Table:
@@ -52,15 +56,16 @@ def _summary(comparison: FitComparison) -> Table:
             f"{fit.rms_error:,.2f}",
             f"{fit.infection_fatality_rate:.2%}",
             f"{fit.infected_share:.1%}",
-            f"{fit.effective_reproduction:.2f}",
-            count(fit.forecast_deaths[0]),
+            f"{fit.effective_reproduction:.2f}" if fit._outlook_stands else "–",
+            " to ".join(map(count, fit.forecast_deaths[1:])) if fit._outlook_stands else "–",
         )
         for name, fit in comparison.fits.items()
     ]
     columns = ["Base", "Correlation", "Error", "Fatality rate", "Infected", "Effective R", "Deaths in 28 days"]
     note = (
         "The error is the root mean square distance between the two 7-day means, in deaths a day. The fatality "
-        "rate is assumed. The last three columns are from the last day of the data."
+        "rate is assumed. The last three columns are from the last day of the data; deaths are a 90% range if R "
+        "stays as it is."
     )
     return Table("Models", columns, rows, note, best_rows=[list(comparison.fits).index(comparison.closest)])
 
@@ -78,7 +83,7 @@ def _draw(comparison: FitComparison, figure: "Figure") -> None:
     deaths, rates = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     draw_deaths(deaths, comparison.fits[comparison.closest].to_frame())
     for index, (name, fit) in enumerate(comparison.fits.items()):
-        table = fit.to_frame()
+        table = shown_days(fit)
         past, ahead = (table["fitted"].where(table["forecast"] == side) for side in (False, True))
         deaths.plot(table["date"], past, color=colour(index), lw=1.4, label=label(name, 30))
         deaths.plot(table["date"], ahead, "--", color=colour(index), lw=1.4)

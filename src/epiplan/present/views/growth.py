@@ -9,6 +9,7 @@ from epiplan.inference.growth import Growth
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, decimals, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, logarithmic, what_was_read
+from epiplan.present.views.notes import sentences
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +40,7 @@ def view(growth: Growth) -> Document:
         f"From {growth.first_date} to {growth.last_date} the growth rate was {decimals(growth.growth_rate)} "
         f"a day (90%: {between(growth.low, growth.high, 4)}){pace}.",
         [
-            Table("The R that each model implies", columns, rows, " ".join(growth.notes)),
+            Table("The R that each model implies", columns, rows, sentences(growth.notes)),
             *(Text(model.remark) for model in growth.models if model.remark),
             Chart("growth", "Deaths and the fitted rate", partial(_draw, growth), caption),
             what_was_read(growth.series),

@@ -10,6 +10,7 @@ from epiplan.inference.rt import FEW_DEATHS, TOO_RECENT, Decline, RtEstimate
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, INK, LOCKED, ORANGE, RED, date_axis, decimals, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, what_was_read
+from epiplan.present.views.notes import sentences
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +36,7 @@ def view(estimate: RtEstimate) -> Document:
             Chart("rt", "R, and the deaths behind it", partial(_draw, estimate), caption, (9.0, 6.2)),
             _sampled(table),
             *([_decline(estimate.decline)] if estimate.decline else []),
-            Text(" ".join(estimate.notes), "Method"),
+            Text(sentences(estimate.notes), "Method"),
             what_was_read(estimate.series),
         ],
         [*estimate.series.warnings, *estimate.warnings],
@@ -59,7 +60,7 @@ def _sampled(table: pd.DataFrame) -> Table:
         for day in shown.where(shown.notna(), None).itertuples()
     ]
     columns = ["Infected on", "Flag", "Renewal R", "90% interval", "FVJ R", "90% interval", "Effective R"]
-    note = "R is as if everyone were susceptible; effective R is not. --csv gives every day."
+    note = "R is as if everyone were susceptible; effective R is not."
     return Table(f"Every {step} days", columns, rows, note, text_columns=2)
 
 
