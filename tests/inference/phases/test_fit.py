@@ -244,7 +244,7 @@ def test_a_curve_that_misses_the_end_is_not_carried_forward(simulated):
     assert fit.misses_end
     assert fit.forecast_deaths[0] == pytest.approx(deaths[200:228].sum(), rel=0.05)
     assert fit.to_frame().query("forecast")["fitted"].sum() == pytest.approx(fit.forecast_deaths[0])
-    ahead = epiplan.simulate(fit.scenario, epiplan.Lockdown(0, 30)).to_frame()["daily_deaths"][:21] * 8e6
+    ahead = epiplan.simulate(fit.scenario).to_frame()["daily_deaths"][:21] * 8e6
     assert ahead.to_numpy() == pytest.approx(deaths[199:220].to_numpy(), rel=0.05)
     assert (fit.warnings[0].weight, fit.warnings[0].mends) == ("grave", (Command("forecast"),))
 
