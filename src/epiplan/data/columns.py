@@ -5,7 +5,7 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.layout import holds_dates
 from epiplan.data.measures import measure_of, plainest
-from epiplan.data.numbers import is_numeric
+from epiplan.data.number_formats import is_numeric
 from epiplan.data.reading import Reading, listing, unclear
 from epiplan.errors import InputError
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.dates import Dates, is_unknown_week
+from epiplan.data.date_formats import Dates, is_unknown_week
 from epiplan.data.kinds import check_same_kind
-from epiplan.data.numbers import is_number, parse_counts
+from epiplan.data.number_formats import is_number, parse_counts
 from epiplan.data.reading import Reading, counted, listing
 from epiplan.errors import InputError
 

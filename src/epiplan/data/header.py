@@ -6,8 +6,8 @@ from collections import Counter
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.dates import is_date
-from epiplan.data.numbers import is_number
+from epiplan.data.date_formats import is_date
+from epiplan.data.number_formats import is_number
 from epiplan.data.reading import Reading, counted, listing
 from epiplan.errors import InputError
 

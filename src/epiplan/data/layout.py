@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.dates import is_date, is_unknown_week
-from epiplan.data.numbers import is_blank, is_numeric
+from epiplan.data.date_formats import is_date, is_unknown_week
+from epiplan.data.number_formats import is_blank, is_numeric
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.errors import InputError
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from epiplan.data import columns, kinds, layout, rows
 from epiplan.data.counts import dated_counts, first_incomplete_day
-from epiplan.data.dates import parse_dates
+from epiplan.data.date_formats import parse_dates
 from epiplan.data.measures import Measure, measure_of
-from epiplan.data.numbers import MAX_DEATHS
+from epiplan.data.number_formats import MAX_DEATHS
 from epiplan.data.reading import Reading, Where, listing
 from epiplan.data.reports import Reports
 from epiplan.data.series import DeathSeries, cut_at

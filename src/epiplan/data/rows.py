@@ -4,9 +4,9 @@ import pandas as pd
 
 from epiplan.data import words
 from epiplan.data.columns import count_columns, is_label
-from epiplan.data.dates import is_date
+from epiplan.data.date_formats import is_date
 from epiplan.data.layout import holds_dates
-from epiplan.data.numbers import is_numeric
+from epiplan.data.number_formats import is_numeric
 from epiplan.data.reading import Reading, listing, unclear
 from epiplan.errors import AmbiguousInputError, suggest
 

@@ -14,10 +14,10 @@ from typing import Any
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.cells import MANY_COLUMNS, as_text, categorical_table, cell_text, text_table
 from epiplan.data.header import SAMPLE_ROWS, unique_names, with_header
 from epiplan.data.measures import measure_of
 from epiplan.data.reading import Reading, unclear
+from epiplan.data.text_tables import MANY_COLUMNS, as_text, categorical_table, cell_text, text_table
 from epiplan.errors import InputError
 from epiplan.files import marked_encoding
 

@@ -10,7 +10,7 @@ from epiplan.data import words
 from epiplan.data.columns import is_label
 from epiplan.data.layout import holds_dates
 from epiplan.data.measures import measure_of
-from epiplan.data.numbers import is_numeric
+from epiplan.data.number_formats import is_numeric
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
 from epiplan.data.totals import hidden_total
