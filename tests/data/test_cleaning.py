@@ -80,7 +80,7 @@ def test_a_noisy_wave_is_left_alone_and_its_kind_is_found(seed):
 
 @pytest.mark.parametrize("days", [10, 30, 70])
 def test_steady_growth_could_be_either_kind(days):
-    with pytest.raises(AmbiguousInputError, match="--kind") as asked:
+    with pytest.raises(AmbiguousInputError, match="`kind`") as asked:
         series_of(np.round(5 * np.exp(0.1 * np.arange(days))), kind=None)
     assert asked.value.choices == ("daily", "cumulative")
 
@@ -93,7 +93,8 @@ def test_last_days_are_dropped_from_facts_and_intervals():
 @settings(max_examples=150, deadline=None, derandomize=True)
 @given(st.lists(st.integers(0, 30) | st.integers(0, 5000), min_size=2, max_size=40))
 def test_cleaning_keeps_the_total_in_whole_non_negative_counts(totals):
-    if any(min(totals[day : day + 3]) > max(2 * totals[-1], 19) for day in range(len(totals) - 2)):
+    level = max((min(totals[day : day + 3]) for day in range(len(totals) - 2)), default=0)
+    if level > max(2 * totals[-1], 19) or level > totals[-1] == 0:
         with pytest.raises(InputError, match="running total falls"):
             series_of(totals, "cumulative")
         return

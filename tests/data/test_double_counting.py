@@ -28,7 +28,7 @@ def warned(series, words):
 def test_new_in_a_place_name_does_not_mean_new_deaths(heading):
     table = wide({heading: A.cumsum()})
     assert read_deaths(table, column=heading).total == A.sum()
-    with pytest.raises(AmbiguousInputError, match="--kind"):
+    with pytest.raises(AmbiguousInputError, match="`kind`"):
         read_deaths(table[:20], column=heading)
 
 
@@ -97,7 +97,7 @@ def test_a_total_that_stops_early_says_what_was_left_out():
 
 def test_zeros_at_the_end_of_a_running_total_are_refused_with_the_mend():
     table = wide({"cumulative_deaths": np.r_[A.cumsum()[:-3], 0, 0, 0]})
-    with pytest.raises(InputError, match="--drop-last 3"):
+    with pytest.raises(InputError, match="drop_last=3"):
         read_deaths(table)
     assert read_deaths(table, drop_last=3).total == A[:-3].sum()
 

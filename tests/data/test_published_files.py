@@ -45,7 +45,7 @@ def test_series_reads_to_its_known_figures(shared, place, told):
     ],
 )
 def test_what_is_unclear_is_asked(shared, file, option, choice):
-    with pytest.raises(AmbiguousInputError, match=f"--{option}") as asked:
+    with pytest.raises(AmbiguousInputError, match=f"`{option}`") as asked:
         read_deaths(shared / "data" / file)
     assert asked.value.option == option
     assert choice in asked.value.choices

@@ -30,7 +30,7 @@ def test_spreadsheet_and_unix_day_numbers(read, first, step):
 
 def test_day_or_month_first_is_asked(read):
     lines = ["date,new deaths", "01/03/2020,1", "02/03/2020,2", "03/03/2020,4"]
-    with pytest.raises(AmbiguousInputError, match="--date-order") as asked:
+    with pytest.raises(AmbiguousInputError, match="`date_order`") as asked:
         read(*lines)
     assert asked.value.choices == ("dmy", "mdy")
     assert read(*lines, date_order="dmy").first_date == dt.date(2020, 3, 1)
@@ -46,7 +46,7 @@ def test_number_spellings(read, cell):
 
 def test_thousands_or_decimals_is_asked(read):
     lines = ["date;new deaths", "2020-03-14;1.200", "2020-03-15;2.000"]
-    with pytest.raises(AmbiguousInputError, match="--decimal"):
+    with pytest.raises(AmbiguousInputError, match="`decimal`"):
         read(*lines)
     assert read(*lines, decimal=",").total == 3200
     assert read(*lines, decimal=".").total == pytest.approx(3.2)
@@ -76,9 +76,9 @@ def test_encodings_separators_and_line_ends(read, saved_as, separator, line_end)
         ("", {"column": "new death"}, "Did you mean 'new deaths'"),
         ("", {"column": ["new deaths", "New_Deaths"]}, "once"),
         ("", {"where": ["sex"]}, "COLUMN=VALUE"),
-        ("", {"kind": "monthly"}, "--kind cannot be"),
+        ("", {"kind": "monthly"}, "`kind` cannot be"),
         ("", {"kind": "weekly"}, "under 7 days apart"),
-        ("", {"encoding": "klingon"}, "--encoding"),
+        ("", {"encoding": "klingon"}, "`encoding`"),
         ("", {"sheet": "one"}, "not a workbook"),
         ("", {"drop_last": -1}, "0 or more"),
         ("", {"drop_last": 3}, "leaves no data"),

@@ -9,32 +9,40 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from epiplan.data.reading import Reading, counted
-from epiplan.errors import InputError
+from epiplan.data.reading import Reading, counted, refusal
+from epiplan.notices import Option
 
 LONGEST_PAUSE_DAYS = 14
 DEATHS_EXPECTED_IN_A_PAUSE = 10  # so many that a true zero is out of the question
 NEIGHBOURHOOD_DAYS = 10
 DUMP_RATIO = 3
+WEEKLY_DUMP_RATIO = 2  # the delay from infection to death spreads any true peak over more than a week
 DUMP_EXCESS_DEATHS = 30
+LARGE_REVISION = 0.25  # of the deaths so far
 
 
-def clean(intervals: pd.DataFrame, deaths_before: float, reading: Reading) -> tuple[pd.DataFrame, float]:
+def clean(
+    intervals: pd.DataFrame, deaths_before: float, file_end: pd.Timestamp, reading: Reading
+) -> tuple[pd.DataFrame, float]:
     """Non-negative intervals and the deaths before them, with the same sum as those given."""
     outweighed = intervals["deaths"].sum() + deaths_before < 0
     if outweighed and (len(intervals) < 7 or np.sign(intervals["deaths"]).sum() < -1):
-        raise InputError(f"The {reading.measure} add up to less than zero. Check --column and --kind.")
-    intervals = _join_pauses(intervals, reading)
+        raise refusal(
+            f"The {reading.measure} add up to less than zero. Check ", Option("column"), " and ", Option("kind"), "."
+        )
+    intervals = _join_pauses(_without_last_pause(intervals, reading), reading)
     reported = intervals["deaths"].to_numpy()
-    usual, dumps = _usual_and_dumps(intervals, reading)
+    usual, dumps = _usual_and_dumps(intervals, file_end, reading)
     if outweighed:
-        reading.warnings.append(
+        reading.warn(
             "Negative corrections outweigh all the counts, so they must concern days before the first. Each such "
-            "day got its neighbours' median, and the cleaned counts add up to more than the total."
+            "day got its neighbours' median, and the cleaned counts add up to more than the total.",
+            kind="corrections",
         )
         return intervals.assign(deaths=np.where(reported < 0, np.round(usual), reported)), deaths_before
-    _report(intervals, reported < 0, "negative correction", "taken from", reading)
-    _report(intervals, dumps, "reporting dump", "spread over", reading)
+    so_far = deaths_before + np.cumsum(reported) - reported
+    _report(intervals, reported < 0, so_far, reading)
+    _report(intervals, dumps, so_far, reading)
     revised = dumps | (reported < 0)
     if not revised.any():
         return intervals, deaths_before
@@ -49,6 +57,28 @@ def clean(intervals: pd.DataFrame, deaths_before: float, reading: Reading) -> tu
 
 def _lengths(intervals: pd.DataFrame) -> np.ndarray:
     return (intervals["end"] - intervals["start"]).dt.days.to_numpy() + 1
+
+
+def _without_last_pause(intervals: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Leave off last days of zero where many deaths were due: the count that catches up on them is still to come."""
+    deaths = intervals["deaths"].to_numpy()
+    if deaths[-1] or not deaths.any():
+        return intervals
+    lengths, stop = _lengths(intervals), np.flatnonzero(deaths)[-1] + 1
+    days_back = np.cumsum(lengths[:stop][::-1])[::-1]
+    weeks = [np.flatnonzero((days_back - 1) // 7 == week) for week in (0, 1)]
+    # The lesser of two weeks' rates, so that a lone large count makes no pause.
+    rate = min((deaths[week].sum() / lengths[week].sum() if len(week) else 0) for week in weeks)
+    silent = int(lengths[stop:].sum())
+    if min(rate, 7 * deaths[stop - 1]) * min(silent, 7) < DEATHS_EXPECTED_IN_A_PAUSE:
+        return intervals
+    reading.warn(
+        f"Nothing is reported for the last {counted(silent, 'day')}, after about {rate:,.0f} {reading.measure} a day. "
+        f"Took that for a pause in reporting, so the cleaned counts end on {intervals['end'].iloc[stop - 1]:%Y-%m-%d}.",
+        kind="ends_in_pause",
+        weight="footnote" if silent < 7 else "caution",
+    )
+    return intervals.iloc[:stop]
 
 
 def _join_pauses(intervals: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -69,43 +99,79 @@ def _join_pauses(intervals: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             kept[first:report], starts[report] = False, starts[first]
             pauses.append(pd.Timestamp(ends[report]))
     if pauses:
-        reading.warnings.append(
+        reading.warn(
             f"Found {counted(len(pauses), 'pause')} in reporting, the first ending on {pauses[0]:%Y-%m-%d}: "
-            "days of zero, then a count that catches up. Each became one longer interval."
+            "days of zero, then a count that catches up. Each became one longer interval.",
+            kind="reporting_pause",
+            weight="footnote",
         )
     return intervals.assign(start=starts)[kept].reset_index(drop=True)
 
 
-def _usual_and_dumps(intervals: pd.DataFrame, reading: Reading) -> tuple[np.ndarray, np.ndarray]:
+def _usual_and_dumps(
+    intervals: pd.DataFrame, file_end: pd.Timestamp, reading: Reading
+) -> tuple[np.ndarray, np.ndarray]:
     """The deaths that each interval's neighbours suggest, and which intervals stand far above them."""
     deaths, lengths = intervals["deaths"].to_numpy(), _lengths(intervals)
     rates, days = deaths / lengths, intervals["end"].to_numpy().astype("datetime64[D]").astype(int)
     firsts = np.searchsorted(days, days - NEIGHBOURHOOD_DAYS)
     stops = np.searchsorted(days, days + NEIGHBOURHOOD_DAYS, side="right")
     usual, dumps, earlier = np.zeros(len(deaths)), np.zeros(len(deaths), bool), np.cumsum(deaths) - deaths
-    # Only a count far above two of its four nearest neighbours needs the closer look.
-    padded = np.pad(np.maximum(rates, 0), 2, constant_values=0)
-    near = [
-        np.where(np.abs(np.roll(days, -step) - days) <= NEIGHBOURHOOD_DAYS, padded[2 + step :][: len(days)], 0)
-        for step in (-2, -1, 1, 2)
-    ]
-    stands_out = (deaths > DUMP_EXCESS_DEATHS) & (rates > DUMP_RATIO * np.sort(near, axis=0)[-2])
-    for place in np.flatnonzero((deaths < 0) | stands_out):
+    # Only a count that is twice the lesser of the two next to it needs a closer look.
+    lesser = np.minimum(np.r_[np.inf, rates[:-1]], np.r_[rates[1:], np.inf])
+    for place in np.flatnonzero((deaths < 0) | ((deaths > DUMP_EXCESS_DEATHS) & (rates > 2 * lesser))):
         around = np.r_[rates[firsts[place] : place], rates[place + 1 : stops[place]]]
-        around = np.sort(around[around >= 0])
+        around, is_last = np.sort(around[around >= 0]), place == len(deaths) - 1
         usual[place] = np.median(around) * lengths[place] if len(around) else 0
-        # The second highest neighbour, so that two dumps close together do not hide each other.
-        high = around[-2] * lengths[place] if len(around) >= 6 else np.inf
-        if deaths[place] <= max(DUMP_RATIO * high, high + DUMP_EXCESS_DEATHS):
+        if len(around) >= 6:
+            # The second highest neighbour, so that two dumps close together do not hide each other.
+            high, ratio = around[-1 if is_last else -2], DUMP_RATIO
+        elif lengths[place] >= 5:
+            high, ratio = _weekly_ceiling(rates, days, int(place)), DUMP_RATIO if is_last else WEEKLY_DUMP_RATIO
+        else:
+            continue
+        if deaths[place] <= max(ratio * high * lengths[place], high * lengths[place] + DUMP_EXCESS_DEATHS):
             continue
         undone = (deaths[max(place - 1, 0) : place + 2] < 0).any()
-        dumps[place] = undone or (stops[place] - place > 3 and earlier[place] >= deaths[place])
-        if not dumps[place]:
-            reading.warnings.append(
-                f"The {deaths[place]:,.0f} {reading.measure} of {intervals['end'].iloc[place]:%Y-%m-%d} stand far "
-                "above the days around. With too few reports before or after to call it a dump, it was left alone."
-            )
+        # A last week may be a true surge, which a last day of three times any before it cannot.
+        dumps[place] = undone or (earlier[place] >= deaths[place] and not (is_last and len(around) < 6))
+        if is_last or not dumps[place]:
+            _doubt_dump(intervals.iloc[place], dumps[place], file_end if is_last else None, reading)
     return usual, dumps
+
+
+def _weekly_ceiling(rates: np.ndarray, days: np.ndarray, place: int) -> float:
+    """The higher rate of the weeks on either side or, for the last week, the rate that the growth before leads to."""
+    is_last = place == len(rates) - 1
+    near = slice(place - 2, place + 1) if is_last else slice(place - 1, place + 2)
+    if near.start < 0 or np.diff(days[near]).max() > NEIGHBOURHOOD_DAYS or rates[near].min() < 0:
+        return np.inf
+    first, second, third = rates[near]
+    return max(first, second, second**2 / max(first, 1 / 7)) if is_last else max(first, third)
+
+
+def _doubt_dump(interval: pd.Series, mended: bool, file_end: pd.Timestamp | None, reading: Reading) -> None:
+    found = (
+        f"The {reading.counted(interval['deaths'])} of {interval['end']:%Y-%m-%d} stand far above the reports around. "
+    )
+    if mended:
+        reading.warn(
+            found, "They were taken for a dump of older ones, which no later report confirms yet.", kind="late_dump"
+        )
+    elif file_end is None:
+        reading.warn(
+            found, "With too few before them to be a dump of older ones, they were left alone.", kind="early_dump"
+        )
+    else:
+        mend = Option("drop_last", (file_end - interval["start"]).days + 1)
+        reading.warn(
+            found,
+            "They were left alone. If they are a dump of older ones, give ",
+            mend,
+            ".",
+            kind="late_dump",
+            weight="grave",
+        )
 
 
 def _share_revisions(reported: np.ndarray, usual: np.ndarray, revised: np.ndarray) -> np.ndarray:
@@ -124,11 +190,23 @@ def _share_revisions(reported: np.ndarray, usual: np.ndarray, revised: np.ndarra
     return deaths
 
 
-def _report(intervals: pd.DataFrame, found: np.ndarray, what: str, verb: str, reading: Reading) -> None:
-    if found.any():
-        largest = intervals[found].sort_values("deaths", key=abs).iloc[-1]
-        reading.warnings.append(
-            f"Found {counted(found.sum(), what)}, the largest {largest['deaths']:,.0f} on "
-            f"{largest['end']:%Y-%m-%d}. Each such day got its neighbours' median, and the difference was "
-            f"{verb} all earlier days in proportion to their {reading.measure}. The total is unchanged."
-        )
+def _report(intervals: pd.DataFrame, found: np.ndarray, so_far: np.ndarray, reading: Reading) -> None:
+    if not found.any():
+        return
+    sizes = np.abs(intervals["deaths"].to_numpy()) * found
+    deaths, end = intervals[["deaths", "end"]].iloc[sizes.argmax()]
+    what, verb, kind = (
+        ("negative correction", "taken from", "corrections")
+        if deaths < 0
+        else ("reporting dump", "spread over", "dumps")
+    )
+    # A revision so large is more likely a new definition, or a running total that starts again each year.
+    large = ((sizes > LARGE_REVISION * so_far) & (sizes > DUMP_EXCESS_DEATHS)).any()
+    reading.warn(
+        f"Found {counted(found.sum(), what)}, the largest {deaths:,.0f} on {end:%Y-%m-%d}. Each such report got its "
+        f"neighbours' median, and the difference was {verb} all earlier days in proportion to their {reading.measure}. "
+        "The total is unchanged"
+        + (", but earlier counts moved by over a quarter: check for a new definition." if large else "."),
+        kind=kind,
+        weight="caution" if large else "footnote",
+    )

@@ -1,15 +1,32 @@
-"""Choosing the column of deaths."""
+"""Choosing the column of counts."""
 
+import re
+from typing import NamedTuple
+
+import numpy as np
 import pandas as pd
 
 from epiplan.data import words
 from epiplan.data.layout import holds_dates
 from epiplan.data.measures import measure_of, plainest
-from epiplan.data.number_formats import is_numeric
-from epiplan.data.reading import Reading, listing, unclear
-from epiplan.errors import InputError
+from epiplan.data.number_formats import is_numeric, numbers_in
+from epiplan.data.reading import Reading, listing, refusal, unclear
+from epiplan.errors import AmbiguousInputError, InputError
+from epiplan.notices import Option
 
 _CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.WEEK)
+_RUNNING = (words.CUMULATIVE, words.RUNNING_OR_SUM)
+
+
+class Choice(NamedTuple):
+    """The columns to add, and perhaps a `companion` that gives the same deaths as new counts or as a running total.
+
+    Where the headings do not show that the two are such a pair, `question` is to be asked unless the numbers do.
+    """
+
+    columns: list[str]
+    companion: str | None = None
+    question: AmbiguousInputError | None = None
 
 
 def is_label(heading: str) -> bool:
@@ -18,49 +35,160 @@ def is_label(heading: str) -> bool:
     return named and not words.DEATHS.within(heading) and not words.OTHER_MEASURE.within(heading)
 
 
-def _is_measure(heading: str) -> bool:
-    return not is_label(heading) and not any(part.covers(heading) for part in _CALENDAR)
-
-
 def count_columns(table: pd.DataFrame) -> list[str]:
     return [name for name in table.columns if is_numeric(table[name]) and not holds_dates(table[name])]
+
+
+def describes_rows(column: pd.Series, dates: pd.Series) -> bool:
+    """Whether a column's numbers are ages, serial numbers or parts of the date, even if its heading says death."""
+    heading = str(column.name)
+    plural = (
+        re.search(r"deaths|cases|\d", heading.lower()) or words.NEW.within(heading) or words.CUMULATIVE.within(heading)
+    )
+    if not plural and words.AGE.within(heading) and not words.VALUE.within(heading):
+        return True
+    calendar = any(part.within(heading) for part in _CALENDAR)
+    if (
+        calendar
+        and not words.without(heading, *_CALENDAR, words.SERIAL, words.FILLER)
+        and not words.VALUE.covers(heading)
+    ):
+        return True
+    if not calendar and (plural or (measure_of(heading) and not words.SERIAL.within(heading))):
+        return False
+    values = numbers_in(column)[dates.notna()].dropna()
+    if dates.dropna().duplicated().any() and len(values) > 9 and values.is_unique:
+        numbered = words.SERIAL.within(heading) and (values.is_monotonic_increasing or values.min() > values.max() / 2)
+        return bool(numbered or values.max() - values.min() < 1.2 * len(values))
+    return not (words.VALUE.covers(heading)) and _follows_calendar(values.groupby(dates).first(), calendar)
+
+
+def _follows_calendar(values: pd.Series, says_so: bool) -> bool:
+    if len(values) < (4 if says_so else 15):
+        return False
+    dates, steps = pd.DatetimeIndex(values.index), np.diff(values.to_numpy())
+    gaps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
+    if max(np.mean(steps == gaps), np.mean(steps == gaps / 7)) >= 0.8:
+        return True
+    parts = (
+        dates.year,
+        dates.month,
+        dates.day,
+        dates.isocalendar()["week"],
+        (dates + pd.Timedelta(days=1)).isocalendar()["week"],
+    )
+    return says_so and any(np.mean(values.to_numpy() == np.asarray(part, float)) >= 0.8 for part in parts)
 
 
 def region_columns(table: pd.DataFrame, region: str, reading: Reading) -> list[str]:
     """The columns of counts that are named after a region, as in 'Spain' or 'Deaths_Liberia'."""
     if not (named := words.matching(region, table.columns)):
-        measures = (words.DEATHS, words.CASES, words.ADMISSIONS, words.NEW, words.CUMULATIVE, words.RUNNING_OR_SUM)
+        measures = (words.DEATHS, words.CASES, words.ADMISSIONS, words.NEW, *_RUNNING)
         wanted = words.words(region).replace(" ", "")
         named = [
             name
             for name in table.columns
-            if measure_of(name) == reading.measure and _without(name, *measures).replace(" ", "") == wanted
+            if measure_of(name) == reading.measure and words.without(name, *measures).replace(" ", "") == wanted
         ]
     named += [f"{name} (2)" for name in named if f"{name} (2)" in table.columns]
     return count_columns(table[named])
 
 
-def find_deaths_columns(table: pd.DataFrame, date_column: str, reading: Reading) -> list[str]:
+def choose_columns(table: pd.DataFrame, date_column: str, dates: pd.Series, reading: Reading) -> Choice:
     if reading.columns:
-        names = [words.find_name(name, table.columns, "column", "column") for name in reading.columns]
-        if len(set(names)) < len(names) or date_column in names:
-            raise InputError(f"--column is {listing(names)}. Name each column of deaths once, and no dates.")
-        return names
-    counts = [name for name in count_columns(table) if name != date_column]
+        return _as_told(table, date_column, dates, reading)
+    numeric = count_columns(table.drop(columns=date_column))
+    named = [name for name in numeric if measure_of(name) == reading.measure and not describes_rows(table[name], dates)]
+    if named:
+        return among(named, numeric, dates, reading)
+    counts = [name for name in numeric if not describes_rows(table[name], dates)]
+    # 'United States' and 'Kansas City' read like headings of labels, but labels would not change from day to day.
+    counts = [name for name in counts if not is_label(name) or _is_place_name(table[name], dates)]
     if not counts:
-        raise InputError(f"None of the columns {listing(table)} holds counts. Give a table with deaths by date.")
-    if named := [name for name in counts if measure_of(name) == reading.measure]:
-        return [among_deaths(named, counts, reading)]
-    measures = [name for name in counts if _is_measure(name)]
-    if len(measures) != 1 or _names_another(measures[0], reading):
-        raise unclear(f"No heading says that its column counts {reading.measure}.", "column", counts)
-    check_sole_column(measures[0], reading)
-    return measures
+        raise InputError(
+            f"None of the columns {listing(table)} holds counts. Give a table with {reading.measure} by date."
+        )
+    if len(counts) > 1:
+        offered = [name for name in counts if _may_count(name, reading)] or counts
+        raise unclear(f"No heading says that its column counts {reading.measure}.", "column", offered)
+    check_sole_column(counts[0], reading)
+    return Choice(counts)
+
+
+def _is_place_name(column: pd.Series, dates: pd.Series) -> bool:
+    heading = str(column.name)
+    beyond_label = words.without(heading, words.CODE, words.STRATUM, *words.PLACES)
+    return (
+        bool(beyond_label)
+        and not words.POPULATION.within(heading)
+        and column.nunique() > 1
+        and dates.dropna().is_unique
+    )
+
+
+def _as_told(table: pd.DataFrame, date_column: str, dates: pd.Series, reading: Reading) -> Choice:
+    names = [words.find_name(name, table.columns, "column", "column") for name in reading.columns]
+    if len(set(names)) < len(names) or date_column in names:
+        raise refusal(
+            Option("column"), f" is {listing(names)}. Name each column of {reading.measure} once, and no dates."
+        )
+    named = count_columns(table[[name for name in table.columns if measure_of(name) == reading.measure]])
+    for name in names:
+        if describes_rows(table[name], dates):
+            reading.warn(
+                f"Column {name!r} looks like ages, serial numbers or parts of the date, not {reading.measure}.",
+                kind="other_measure",
+                weight="grave",
+            )
+        elif named and measure_of(name) not in (None, reading.measure):
+            reading.warn(
+                f"Took {name!r} as {reading.measure}, as told, though it reads like {measure_of(name)}.",
+                kind="other_measure",
+            )
+    alike = [name for name in named if name != names[0] and _stem(name) == _stem(names[0])]
+    alike = [name for name in alike if not words.SEVERAL_DAYS.within(name)] or alike
+    return Choice(names, alike[0] if len(names) == len(alike) == 1 else None)
+
+
+def among(named: list[str], numeric: list[str], dates: pd.Series, reading: Reading) -> Choice:
+    """Of the columns that name the measure, the one that is no model, rolling sum or running total of another."""
+    kept = [name for name in named if not words.MODELLED.within(name)] or named
+    if (dates.drop_duplicates().sort_values().diff() < pd.Timedelta(days=7)).any():
+        kept = [name for name in kept if not words.SEVERAL_DAYS.within(name)] or kept
+    else:
+        kept = [name for name in kept if not re.search(r"biweek|fortnight|14", name.lower())] or kept
+    if len(kept) == 1:
+        bare = [name for name in numeric if not words.without(name, *_RUNNING) and name != kept[0]]
+        return Choice(kept, bare[0] if len(bare) == 1 else None)
+    unnamed = [name for name in numeric if name not in named and not is_label(name) and _may_count(name, reading)]
+    unnamed = [name for name in unnamed if not any(part.covers(name) for part in _CALENDAR)]
+    question = unclear(f"Several columns count {reading.measure} (name several to add them).", "column", kept + unnamed)
+    if len(kept) > 2:
+        raise question
+    new = [name for name in kept if words.NEW.within(name) and not words.CUMULATIVE.within(name)]
+    new = new or [name for name in kept if not any(each.within(name) for each in _RUNNING)]
+    first, second = kept if kept[0] in new else kept[::-1]
+    return Choice([first], second, None if len(new) == 1 and is_pair(first, second) else question)
+
+
+def is_pair(first: str, second: str) -> bool:
+    """Whether two headings differ only by words such as new and cumulative."""
+    return _stem(first) == _stem(second)
+
+
+def _stem(heading: str) -> str:
+    return words.without(heading, words.NEW, *_RUNNING, *_CALENDAR)
 
 
 def _names_another(heading: str, reading: Reading) -> bool:
-    others = (words.DEATHS, words.OTHER_MEASURE, words.NOT_A_COUNT)
+    others = (words.DEATHS, words.OTHER_MEASURE, words.NOT_A_COUNT, words.CASES, words.ADMISSIONS, words.HOSPITAL)
     return measure_of(heading) != reading.measure and any(each.within(heading) for each in others)
+
+
+def _may_count(heading: str, reading: Reading) -> bool:
+    """Whether a column is worth offering. 'Confirmed' and 'Hospital' may be kinds of death."""
+    rest = re.sub(r"\b(confirmed|hospitals?|hospice)\b", "", words.words(heading))
+    return not _names_another(rest, reading) and not words.INCOMPLETE.covers(heading)
 
 
 def check_sole_column(heading: str, reading: Reading) -> None:
@@ -68,37 +196,42 @@ def check_sole_column(heading: str, reading: Reading) -> None:
     if _names_another(heading, reading):
         raise unclear(f"No heading says that its column counts {reading.measure}.", "column", [heading])
     if measure_of(heading) is None:
-        plain = words.VALUE.within(heading) or heading.startswith("column ")
-        (reading.notes if plain else reading.warnings).append(
-            f"Assumed that {heading!r}, the only column of counts, holds {reading.measure}."
+        assumed = f"Assumed that {heading!r}, the only column of counts, holds {reading.measure}."
+        if words.VALUE.within(heading) or heading.startswith("column "):
+            reading.note(assumed)
+        else:
+            reading.warn(assumed, kind="assumed_column")
+
+
+def check_titles(headings: list[str], reading: Reading) -> None:
+    """Doubt counts whose heading, sheet or file says that they are modelled, or another measure."""
+    sheet = reading.titles[1:]
+    if modelled := [name for name in headings + sheet if words.MODELLED.within(name)]:
+        reading.warn(
+            f"{modelled[0]!r} reads like a model's output, not like reported {reading.measure}.",
+            kind="other_measure",
+            weight="grave",
+        )
+    said = {measure_of(title): title for title in reading.titles}
+    others = [title for measure, title in said.items() if measure is not None]
+    if (
+        others
+        and reading.measure not in [*said, *map(measure_of, headings)]
+        and not any(map(words.CASES.within, headings))
+    ):
+        reading.warn(
+            f"No heading says {reading.measure}, and the name {others[0]!r} says {measure_of(others[0])}. "
+            "Is it the right file?",
+            kind="other_measure",
+            weight="grave",
         )
 
 
 def other_measures(table: pd.DataFrame, reading: Reading) -> dict[str, str]:
     """The column of cases and the column of admissions, where the table has them."""
-    found = {}
+    found: dict[str, str] = {}
     for measure in ("cases", "admissions"):
         named = count_columns(table[[name for name in table.columns if measure_of(name) == measure]])
         if named and measure != reading.measure:
             found[measure] = plainest(named)
     return found
-
-
-def among_deaths(deaths: list[str], counts: list[str], reading: Reading) -> str:
-    """The only column of deaths, or the new deaths where the other column is their running total."""
-    running = (words.CUMULATIVE, words.RUNNING_OR_SUM)
-    if len(deaths) == 1:
-        return deaths[0]
-    if len(deaths) == 2 and len({_without(name, words.NEW, *running, *_CALENDAR) for name in deaths}) == 1:
-        new = [name for name in deaths if words.NEW.within(name) and not words.CUMULATIVE.within(name)]
-        new = new or [name for name in deaths if not any(each.within(name) for each in running)]
-        if len(new) == 1:
-            return new[0]
-    others = [name for name in counts if name not in deaths and _is_measure(name)]
-    raise unclear(f"Several columns count {reading.measure} (repeat the flag to add some).", "column", deaths + others)
-
-
-def _without(heading: str, *vocabularies: words.Vocabulary) -> str:
-    for vocabulary in vocabularies:
-        heading = vocabulary.removed_from(heading)
-    return heading

@@ -3,11 +3,12 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from epiplan.data import words
-from epiplan.data.reading import Reading, listing, unclear
-from epiplan.errors import InputError
+from epiplan.data.reading import Reading, listing, refusal, unclear
+from epiplan.data.weeks import first_days, week_of
+from epiplan.notices import Option
 
 _MONTH_STEMS = (
     "jan ene gen sty tammi", "feb fev lut helmi", "mar mrz mrt maa maer", "apr avr abr kwi huhti",
@@ -15,10 +16,9 @@ _MONTH_STEMS = (
     "sep set wrz syys", "oct okt ott out paz loka", "nov lis marras", "dec dez dic des gru joulu",
 )  # fmt: skip
 _MONTHS = {stem: month for month, stems in enumerate(_MONTH_STEMS, 1) for stem in stems.split()}
-_CLOCK = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*$|t\d{4,6}z?$|(?<=\d)z$| \(\d+\)$|[*†]+$")
+_CLOCK = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*$|t\d{4,6}z?$|(?<=\d)z$| ?\((?:\d+|\w{1,3})\)$|[*†]+$")
 _LATE_UTC = re.compile(r"[T ]2[123]:00(:00(\.0+)?)?(Z|\+00:?00| UTC)$")
-_WEEK = re.compile(r"(\d{4})[-/ ]?(?:w|kw|s|week) ?(\d\d?)|(?:w|kw|week) ?(\d\d?)[-/ ,]+(\d{4})")
-_BARE_WEEK = re.compile(r"(\d{4})[-/ ]?(\d\d?)")
+_LINK = re.compile(r" (?:to|through|thru|bis|au|al|a|till|tot|t/m) |\.\.+|[-–—~〜至/]")
 _NUMERIC = re.compile(r"(?:x|[a-z]+[.,]* )?(\d{1,4}) ?[-/. 年년] ?(\d\d?) ?[-/. 月월] ?(\d{1,4})[.日일]?")
 _COMPACT = re.compile(r"((?:1[6-9]|20)\d\d)(\d\d)(\d\d)(?:\.0)?")
 _EASTERN_MIDNIGHTS = {hour * 3600 for hour in (21, 22, 23)}  # in seconds of the day before, in UTC
@@ -26,36 +26,39 @@ _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SPREADSHEET_EPOCH, _UNIX_EPOCH = dt.date(1899, 12, 30), dt.date(1970, 1, 1)
 
 
-@dataclass(frozen=True)
-class Dates:
-    """The date of each label that has one. An ISO week is dated by its Monday."""
-
-    of_label: dict[str, dt.date]
-    iso_weeks: bool
+class Period(NamedTuple):
+    first: dt.date
+    last: dt.date
 
 
 def is_date(label: str, heading: str = "") -> bool:
-    return bool(_readings(label, heading))
+    """Whether a label is a date, a range of dates or a numbered week."""
+    return bool(_periods(label, heading) or week_of(_bare(label), heading))
 
 
-def is_unknown_week(label: str) -> bool:
-    """Eurostat files a year's undated deaths under week 99."""
-    return re.fullmatch(r"\d{4}-?W99", label) is not None
-
-
-def parse_dates(labels: Iterable[str], heading: str, reading: Reading) -> Dates:
-    """Read a column's distinct labels, leaving out those that are no date."""
-    found = {label: readings for label in labels if (readings := _readings(label, heading))}
-    open_to_order = {label: each for label, each in found.items() if not {"fixed", "week"} & set(each)}
+def parse_dates(labels: Iterable[str], heading: str, reading: Reading) -> dict[str, Period]:
+    """The days that each of a column's distinct labels stands for, leaving out those that are no date."""
+    labels = list(labels)
+    weeks = {label: week for label in labels if (week := week_of(_bare(label), heading))}
+    found = {label: readings for label in labels if label not in weeks and (readings := _periods(label, heading))}
+    open_to_order = {
+        label: {order: days.first for order, days in each.items()}
+        for label, each in found.items()
+        if "fixed" not in each
+    }
     order = _order(open_to_order, reading) if open_to_order else ""
-    dates = {label: each.get("fixed") or each.get("week") or each[order] for label, each in found.items()}
-    if late := [label for label in dates if _LATE_UTC.search(label)]:
-        reading.warnings.append(f"Took dates as written, though {late[0]!r} may be the next day in local time.")
+    periods = {label: each.get("fixed") or each[order] for label, each in found.items()}
+    if late := [label for label in periods if _LATE_UTC.search(label)]:
+        reading.warn(f"Took dates as written, though {late[0]!r} may be the next day in local time.", kind="time_zone")
     if shifted := [label for label, each in found.items() if "midnight" in each]:
-        reading.warnings.append(
-            f"Took the Unix time {shifted[0]} for local midnight at the start of {dates[shifted[0]]}."
+        day = periods[shifted[0]].first
+        reading.warn(
+            f"Took the Unix time {shifted[0]} for local midnight at the start of {day}.",
+            kind="time_zone",
+            weight="footnote",
         )
-    return Dates(dates, iso_weeks=any("week" in each for each in found.values()))
+    starts = first_days(weeks, heading, reading) if weeks else {}
+    return periods | {label: Period(day, day + dt.timedelta(6)) for label, day in starts.items()}
 
 
 def _order(found: dict[str, dict[str, dt.date]], reading: Reading) -> str:
@@ -68,9 +71,11 @@ def _order(found: dict[str, dict[str, dt.date]], reading: Reading) -> str:
     orders = [order for order in asked if not misfits[order]]
     if not orders:
         order = min(asked, key=lambda order: len(misfits[order]))
-        raise InputError(
+        raise refusal(
             f"The date {listing(misfits[order], 3)} cannot be read {_ORDER_NAMES[order]}. "
-            "All dates must have one order: check --date-order, or mend them."
+            "All dates must have one order: mend them, or check ",
+            Option("date_order"),
+            ".",
         )
     # Almost any dd/mm/yy is a valid yy/mm/dd too, but one that scatters the days over decades.
     if "ymd" in orders and span("ymd") > min(map(span, orders)):
@@ -79,22 +84,64 @@ def _order(found: dict[str, dict[str, dt.date]], reading: Reading) -> str:
         if len({each[order] for order in orders}) > 1:
             meanings = " or ".join(str(each[order]) for order in orders)
             raise unclear(f"The date {label!r} could be {meanings}.", "date_order", orders)
-    reading.notes.append(f"Read dates {_ORDER_NAMES[orders[0]]}: {label!r} is {each[orders[0]]}.")
+    reading.note(f"Read dates {_ORDER_NAMES[orders[0]]}: {label!r} is {each[orders[0]]}.")
     return orders[0]
 
 
-def _readings(label: str, heading: str) -> dict[str, dt.date]:
-    """The dates that a label could be: by order, or under 'fixed' or 'week' if it leaves no doubt."""
+def _bare(label: str) -> str:
     if not 5 <= len(label) <= 60:
-        return {}
+        return ""
     text = _CLOCK.sub("", words.fold(label).lstrip("'"))
-    week = _WEEK.fullmatch(text) or (_BARE_WEEK.fullmatch(text) if words.WEEK.within(heading) else None)
-    if week:
-        year, number = sorted((int(part) for part in week.groups() if part), reverse=True)
-        try:
-            return {"week": dt.date.fromisocalendar(year, number, 1)} if 1600 < year < 2200 else {}
-        except ValueError:
-            return {}
+    return re.sub(r"令和(元|\d+)", lambda era: str(2018 + int(era[1].replace("元", "1"))), text)
+
+
+def _periods(label: str, heading: str) -> dict[str, Period]:
+    """What a label could be: by order, or under 'fixed' if it leaves no doubt."""
+    if not any(map(str.isdigit, text := _bare(label))):
+        return {}
+    return {order: Period(day, day) for order, day in _readings(text, heading).items()} or _range(text)
+
+
+def _range(text: str) -> dict[str, Period]:
+    """Two dates, of which one may leave out what it shares with the other, as in '2-8 March 2020'."""
+    text = inner[1] if (inner := re.search(r"\((.{8,})\)", text)) else text
+    for link in _LINK.finditer(text):
+        left, right = _date_parts(text[: link.start()]), _date_parts(text[link.end() :])
+        shortened = len(left) < 3 or len(right) < 3
+        if shortened and link[0] == "/":
+            continue
+        if len(left) == len(right) == 2 and left[0].isalpha():
+            right = left[:1] + right
+        if len(right) == 3 and 0 < len(left) < 3 and len(right[0]) != 4:
+            left += right[len(left) :]
+        elif len(left) == 3 and 0 < len(right) < 3 and len(left[0]) == 4:
+            right = left[: -len(right)] + right
+        if len(left) == len(right) == 3:
+            firsts, lasts = _readings(" ".join(left), ""), _readings(" ".join(right), "")
+            periods = {order: Period(firsts[order], lasts[order]) for order in firsts if order in lasts}
+            if shortened:
+                periods = {order: _over_new_year(days, len(left[0]) == 4) for order, days in periods.items()}
+            if periods := {order: days for order, days in periods.items() if days.first <= days.last}:
+                return periods
+    return {}
+
+
+def _date_parts(text: str) -> list[str]:
+    if compact := _COMPACT.fullmatch(text.strip()):
+        return list(compact.groups())
+    parts = [part for part in re.findall(r"\d+|[a-z]{3,}", text) if part.isdigit() or _months(part)]
+    return [f"{part[:6]:x<5}" if part.isalpha() else part for part in parts]  # so that no month is as long as a year
+
+
+def _over_new_year(days: Period, year_first: bool) -> Period:
+    if (days.first.month, days.last.month) != (12, 1):
+        return days
+    if year_first:
+        return Period(days.first, days.last.replace(year=days.first.year + 1))
+    return Period(days.first.replace(year=days.last.year - 1), days.last)
+
+
+def _readings(text: str, heading: str) -> dict[str, dt.date]:
     if compact := _COMPACT.fullmatch(text):
         return _valid(fixed=compact.groups())
     if numeric := _NUMERIC.fullmatch(text):
@@ -107,10 +154,21 @@ def _readings(label: str, heading: str) -> dict[str, dt.date]:
     return _with_month_name(text)
 
 
+def _months(name: str) -> list[int]:
+    return [_MONTHS[name[:size]] for size in (3, 4, 5, 6) if name[:size] in _MONTHS]
+
+
+def month_number(label: str) -> int | None:
+    """From 3, '03', 'March' or '3月'."""
+    text = words.fold(label).rstrip(".月월")
+    numbers = [int(text)] if text.isdecimal() and len(text) < 3 else _months(text) if text.isalpha() else []
+    return numbers[-1] if numbers and 1 <= numbers[-1] <= 12 else None
+
+
 def _with_month_name(text: str) -> dict[str, dt.date]:
     numbers = re.findall(r"\d+", text)
     names = re.findall(r"[a-z]{3,}", text)
-    months = [_MONTHS[name[:size]] for name in names for size in (3, 4, 5, 6) if name[:size] in _MONTHS]
+    months = [month for name in names for month in _months(name)]
     if len(numbers) != 2 or not months or len(names) > 3:
         return {}
     day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers

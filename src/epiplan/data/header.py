@@ -19,13 +19,13 @@ def with_header(cells: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     rows = cells.head(SAMPLE_ROWS).to_numpy().tolist()
     header = _header_row(rows)
     if header is None:
-        reading.notes.append("Found no header, so the columns are called 'column 1', 'column 2' and so on.")
+        reading.note("Found no header, so the columns are called 'column 1', 'column 2' and so on.")
         names, table = [""] * cells.shape[1], cells
     else:
         names, table = rows[header], cells.iloc[header + 1 :].reset_index(drop=True)
         if header:
             names = _under_groups(names, rows[header - 1])
-            reading.notes.append(f"Skipped {counted(header, 'line')} above the header.")
+            reading.note(f"Skipped {counted(header, 'line')} above the header.")
         _refuse_spilled_cells(table, names)
     if table.empty:
         raise InputError("The table has no rows of data. Give one with dates and deaths.")

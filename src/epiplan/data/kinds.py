@@ -1,4 +1,4 @@
-"""Daily, weekly or cumulative: telling which, and the days that each count covers."""
+"""Daily, weekly or cumulative: telling which."""
 
 from contextlib import suppress
 
@@ -7,62 +7,112 @@ import pandas as pd
 
 from epiplan.data import words
 from epiplan.data.measures import measure_of
-from epiplan.data.reading import Reading, counted, unclear
+from epiplan.data.reading import Reading, refusal, unclear
+from epiplan.data.running_totals import off_track, sound_length
 from epiplan.errors import InputError
+from epiplan.notices import Option
 
-DAY = pd.Timedelta(days=1)
 
+def find_kind(
+    strata: pd.DataFrame, headings: list[str], period_days: float | None, cumulative: bool | None, reading: Reading
+) -> str:
+    """Judged by the counts up to `until`. Later ones are asked only what kind of file it is, if that is left open.
 
-def find_kind(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, reading: Reading) -> str:
-    """Judged by the counts up to `until`. Later ones are asked only what kind of file it is, if that is left open."""
+    `period_days` is the usual length of the rows' periods, and `cumulative` what another column shows, if any does.
+    """
     if reading.until is not None and len(early := strata.loc[: pd.Timestamp(reading.until)]) > 2:
         with suppress(InputError):
             if early.any(axis=None):
-                return _kind_of(early, headings, iso_weeks, reading)
-    return _kind_of(strata, headings, iso_weeks, reading)
+                return _kind_of(early, headings, period_days, cumulative, reading)
+    return _kind_of(strata, headings, period_days, cumulative, reading)
 
 
-def _kind_of(strata: pd.DataFrame, headings: list[str], iso_weeks: bool, reading: Reading) -> str:
+def _kind_of(
+    strata: pd.DataFrame, headings: list[str], period_days: float | None, cumulative: bool | None, reading: Reading
+) -> str:
     gaps = gaps_in_days(strata.index)
-    weekly = iso_weeks or (len(gaps) > 0 and np.mean(gaps % 7 == 0) > 0.9 and np.median(gaps) == 7)
-    shape = _shape(strata.ffill().sum(axis=1).to_numpy())
+    weekly = len(gaps) > 0 and np.mean(gaps % 7 == 0) > 0.9 and np.median(gaps) == 7
+    increments = "weekly" if (weekly if period_days is None else period_days >= 5) else "daily"
+    shape = shape_of(strata.ffill().sum(axis=1).to_numpy())
+    if shape != "fluctuating" and strata.isna().any(axis=None) and not any(map(words.CUMULATIVE.within, headings)):
+        shape = _shape_of_parts(strata, shape)
     if len(gaps) and gaps.max() > 366:
         before, after = strata.index[gaps.argmax() :][:2]
-        reading.warnings.append(f"The dates jump from {before:%Y-%m-%d} to {after:%Y-%m-%d}. Is a year mistyped?")
+        reading.warn(
+            f"The dates jump from {before:%Y-%m-%d} to {after:%Y-%m-%d}. Is a year mistyped?", kind="date_jump"
+        )
+    evidence = "the column beside them"
     if reading.kind:
-        _check_stated_kind(reading, shape, gaps, iso_weeks)
-        return reading.kind
-    increments = "weekly" if weekly else "daily"
-    cumulative, evidence = _is_cumulative(headings, shape)
+        cumulative = reading.kind == "cumulative"
+    elif cumulative is None:
+        cumulative, evidence = _is_cumulative(headings, shape)
     if cumulative is None:
         problem = f"The counts could be {increments} {reading.measure} or a running total."
         raise unclear(problem, "kind", [increments, "cumulative"])
-    if not cumulative and not weekly and len(gaps) and gaps.min() >= 28:
-        raise InputError("The dates are a month or more apart. Give daily, weekly or cumulative counts.")
+    if not cumulative:
+        _check_periods(strata.index, period_days, reading)
+    if reading.kind:
+        _check_stated_kind(reading, shape, gaps, period_days)
+        return reading.kind
     kind = "cumulative" if cumulative else increments
-    if kind == "daily":
+    if kind == "daily" and period_days is None:
         _check_not_rolling(strata.sum(axis=1).to_numpy(), headings, reading)
-    reading.notes.append(f"Took the counts as {kind}, judging by {evidence}; --kind overrides this.")
+    reading.note(f"Took the counts as {kind}, judging by {evidence}; ", Option("kind"), " overrides this.")
     return kind
+
+
+def _shape_of_parts(strata: pd.DataFrame, shape: str) -> str:
+    """New counts that are carried over their gaps seem to rise as parts join, so the largest part has a say."""
+    return "unclear" if shape_of(strata.iloc[:, strata.sum().argmax()].dropna().to_numpy()) == "fluctuating" else shape
+
+
+def _check_periods(dates: pd.DatetimeIndex, period_days: float | None, reading: Reading) -> None:
+    gaps = gaps_in_days(dates)
+    if (period_days or 0) >= 28 or (
+        len(gaps) > (1 if reading.kind else 0) and gaps.min() >= 28 and (not reading.kind or gaps.max() <= 31)
+    ):
+        raise InputError("The dates are a month or more apart. Give daily, weekly or cumulative counts.")
+    stray = dates[dates.day_of_week != np.bincount(dates.day_of_week).argmax()]
+    if period_days is None and 1 < len(stray) < len(dates) / 3 and (stray.is_month_start | stray.is_month_end).all():
+        raise InputError(
+            f"Weekly rows are mixed with rows that look monthly, such as {stray[0]:%Y-%m-%d}, so adding them would "
+            f"count {reading.measure} twice. Keep only the weekly rows."
+        )
 
 
 def gaps_in_days(dates: pd.Index) -> np.ndarray:
     return np.diff(dates.to_numpy()) // np.timedelta64(1, "D")
 
 
+def shape_of(values: np.ndarray) -> str:
+    """'running' or 'fluctuating' where the numbers leave no doubt; else 'rising', 'zero' or 'unclear'.
+
+    Placeholders would make a running total seem to rise and fall, so the values are judged without them.
+    """
+    shape = _shape(values)
+    if shape in ("running", "rising", "zero"):
+        return shape
+    sound = values[: (length := sound_length(values))]
+    if length < len(values) and values[length] > 0.25 * values[length - 1]:
+        sound = values  # a wave that subsides by degrees
+    kept = sound[~off_track(sound, least_share=0.9)]
+    if len(kept) == len(values) or len(kept) < 0.6 * len(sound) or np.count_nonzero(kept) < 10:
+        return shape
+    return {"running": "running", "fluctuating": "fluctuating"}.get(_shape(kept), "unclear")
+
+
 def _shape(values: np.ndarray) -> str:
-    """'running' or 'fluctuating' where the numbers leave no doubt; else 'rising', 'zero' or 'unclear'."""
     if not values.any():
         return "zero"
     steps = np.diff(values)
     rises, falls = steps[steps > 0], -steps[steps < 0]
     share_falling = len(falls) / max(len(rises) + len(falls), 1)
     dips = len(falls) > 1 and share_falling >= 0.25 and falls.sum() >= 0.1 * rises.sum()
-    # A single large fall may be a running total that was reset or mistyped.
-    subsides = values[-3:].max() < values.max() / 2 and (len(falls) > 1 or values.max() < 5)
+    # A few large falls may be a running total that was reset or mistyped.
+    subsides = values[-3:].max() < values.max() / 2 and ((len(falls) > 1 and share_falling > 0.1) or values.max() < 5)
     scattered = len(falls) > 0 and values.max() < 5 and share_falling >= 0.25
     scattered |= np.mean(np.trim_zeros(values, "f") == 0) > 0.5 and len(falls) == len(rises)
-    if dips or subsides or scattered or (values < -1).any():
+    if dips or subsides or scattered or len(np.unique(values[values < 0])) > 1:
         return "fluctuating"
     if not len(rises) or share_falling > 0.15 or values[-1] < 0.8 * values.max():
         return "unclear"
@@ -93,24 +143,26 @@ def _check_not_rolling(values: np.ndarray, headings: list[str], reading: Reading
     if (spans := list(filter(words.SEVERAL_DAYS.within, headings))) and np.mean(values != 0) > 0.3:
         raise InputError(
             f"{spans[0]!r} reads like a sum or mean over several days, but has a value for each day. Give each day's "
-            "own deaths or their running total, or --kind daily if these are."
+            f"own {reading.measure}, or their running total."
         )
     # Chance alone bends a day's count by a variance of six times its size.
     large = values[1:-1] >= 10
     if large.sum() >= 28 and np.mean(np.diff(values, 2)[large] ** 2 / values[1:-1][large]) < 6 / 4:
-        reading.warnings.append(
-            "The counts are smoother than chance allows. If they are rolling sums, each death is counted several "
-            "times; if they are averages, intervals will be too narrow."
+        reading.warn(
+            "The counts are smoother than chance allows. If they are rolling sums, each is counted several "
+            "times; if they are averages, intervals will be too narrow.",
+            kind="too_smooth",
         )
 
 
 def check_same_kind(columns: pd.DataFrame, reading: Reading) -> None:
     """Columns that are to be added, with a row for each date, must not mix new deaths and running totals."""
-    shapes = {_shape(values.dropna().to_numpy()): name for name, values in columns.items()}
+    shapes = {shape_of(values.dropna().to_numpy()): name for name, values in columns.items()}
     if not reading.kind and {"running", "fluctuating"} <= shapes.keys():
-        raise InputError(
-            f"{shapes['running']!r} looks like a running total, and {shapes['fluctuating']!r} like new deaths. "
-            "Give --column for one kind only, or --kind if they are alike."
+        raise refusal(
+            f"{shapes['running']!r} looks like a running total, and {shapes['fluctuating']!r} like new counts. Give ",
+            Option("column"),
+            " for one kind only.",
         )
 
 
@@ -118,7 +170,7 @@ def _is_cumulative(headings: list[str], shape: str) -> tuple[bool | None, str]:
     running = [words.CUMULATIVE.within(heading) for heading in headings]
     new = list(map(_says_new, headings))
     if any(running) and any(new):
-        raise InputError("Cannot add new deaths to a running total. Give --column for one kind only.")
+        raise refusal("Cannot add new counts to a running total. Give ", Option("column"), " for one kind only.")
     if any(running):
         return None if shape == "fluctuating" else True, "the heading"
     if any(new):
@@ -134,56 +186,16 @@ def _is_cumulative(headings: list[str], shape: str) -> tuple[bool | None, str]:
     return None, ""
 
 
-def _check_stated_kind(reading: Reading, shape: str, gaps: np.ndarray, iso_weeks: bool) -> None:
-    if reading.kind == "weekly" and (gaps < 7).any():
-        raise InputError("--kind is weekly, but some dates are under 7 days apart. Check --kind and --date-order.")
-    if reading.kind == "daily" and iso_weeks:
-        raise InputError("--kind is daily, but the dates are weeks. Give --kind weekly or cumulative.")
-    if shape == ("fluctuating" if reading.kind == "cumulative" else "running"):
-        reading.warnings.append(f"The counts do not look {reading.kind}. Check --kind.")
-    reading.notes.append(f"Took the counts as {reading.kind}, as told.")
-
-
-def reporting_intervals(
-    reported: pd.Series, kind: str, date_heading: str, iso_weeks: bool, reading: Reading
-) -> pd.DataFrame:
-    """The first day, last day and reported deaths of each interval."""
-    dates, deaths = pd.DatetimeIndex(reported.index), reported.to_numpy()
-    if kind == "cumulative":
-        ends = dates + 6 * DAY if iso_weeks else dates
-        return pd.DataFrame({"start": ends[:-1] + DAY, "end": ends[1:], "deaths": np.diff(deaths)})
-    if kind == "weekly":
-        starts = dates if dated_by_start(dates, date_heading, iso_weeks, reading) else dates - 6 * DAY
-        return pd.DataFrame({"start": starts, "end": starts + 6 * DAY, "deaths": deaths})
-    if reading.absent_days == "zero":
-        filled = reported.asfreq("D", fill_value=0.0)
-        return pd.DataFrame({"start": filled.index, "end": filled.index, "deaths": filled.to_numpy()})
-    starts = dates.where(~_weekly_stretch(dates, reading), dates - 6 * DAY)
-    return pd.DataFrame({"start": starts, "end": dates, "deaths": deaths})
-
-
-def dated_by_start(dates: pd.DatetimeIndex, heading: str, iso_weeks: bool, reading: Reading) -> bool:
-    if iso_weeks:
-        reading.notes.append("Each ISO week is dated by its Monday.")
-        return True
-    told = reading.week_date or ("end" if words.END.within(heading) else "start" if words.START.within(heading) else "")
-    start = told == "start" if told else dates[0].weekday() == 0
-    sentence = f"each date is the {'first' if start else 'last'} day of its week"
-    if told:
-        reading.notes.append(f"{sentence.capitalize()}.")
-    else:
-        reading.warnings.append(f"Assumed that {sentence}. If not, give --week-date {'end' if start else 'start'}.")
-    return start
-
-
-def _weekly_stretch(dates: pd.DatetimeIndex, reading: Reading) -> np.ndarray:
-    """Which reports of a daily series come in a run of three or more, each a week after the last."""
-    after_a_week = pd.Series(np.r_[False, gaps_in_days(dates) == 7])
-    run_length = after_a_week.groupby((~after_a_week).cumsum()).transform("sum")
-    weekly = (after_a_week & (run_length >= 3)).to_numpy() & (reading.kind is None)
-    if weekly.any():
-        reading.warnings.append(
-            f"Reports turn weekly on {dates[weekly][0]:%Y-%m-%d}. Took {counted(weekly.sum(), 'count')} "
-            "each to cover the 7 days up to its date; --kind daily takes each as one day's."
+def _check_stated_kind(reading: Reading, shape: str, gaps: np.ndarray, period_days: float | None) -> None:
+    stated = Option("kind", reading.kind)
+    if reading.kind == "weekly" and period_days is None and (gaps < 7).any():
+        raise refusal(
+            stated, " was given, but some dates are under 7 days apart. Check it, and ", Option("date_order"), "."
         )
-    return weekly
+    if reading.kind == "daily" and (period_days or 0) >= 5:
+        raise refusal(stated, " was given, but the dates are weeks. Leave it out.")
+    if shape == ("fluctuating" if reading.kind == "cumulative" else "running"):
+        reading.warn(
+            f"The counts do not look {reading.kind}. Check ", Option("kind"), ".", kind="doubtful_kind", weight="grave"
+        )
+    reading.note(f"Took the counts as {reading.kind}, as told.")

@@ -1,5 +1,6 @@
 """What a file may count: deaths, cases or hospital admissions, and how a heading says which."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 from epiplan.data import words
@@ -20,6 +21,10 @@ def measure_of(heading: str) -> Measure | None:
     if words.HOSPITAL.within(heading):
         return "admissions" if words.NEW.within(heading) or words.CUMULATIVE.within(heading) else None
     return "cases" if words.CASES.within(heading) and not words.NOT_CASES.within(heading) else None
+
+
+def names_measure(headings: Iterable[str], measure: str) -> bool:
+    return any(measure_of(heading) == measure for heading in headings)
 
 
 def plainest(headings: list[str]) -> str:

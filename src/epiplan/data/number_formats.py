@@ -8,8 +8,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from epiplan.data.reading import Reading, counted, listing, unclear
-from epiplan.errors import InputError
+from epiplan.data.reading import Reading, counted, listing, refusal, unclear
+from epiplan.notices import Option
 
 MAX_DEATHS = 1e10
 _BLANK = re.compile(r"|[-–—.:?…]+|#?n[/.]?[ad]\.?|nan|null|none|<na>|nil|missing|unknown|\\n|\[[xz]\]|: \w", re.I)
@@ -47,16 +47,33 @@ def parse_counts(column: pd.Series, reading: Reading) -> np.ndarray:
     mark = reading.decimal or _decimal_mark(bare.values(), reading)
     counts = {cell: _value(text, mark) for cell, text in bare.items()}
     if bad := [cell for cell, count in counts.items() if not abs(count) < MAX_DEATHS]:
-        raise InputError(
-            f"Column {column.name!r} holds {listing(bad, 3)}, which is not a count of deaths with {mark!r} "
-            "as the decimal mark. Mend or empty the cell, or check --column and --decimal."
+        raise refusal(
+            f"Column {column.name!r} holds {listing(bad, 3)}, which is not a count of {reading.measure} with {mark!r} "
+            "as the decimal mark. Mend or empty the cell, or check ",
+            Option("column"),
+            " and ",
+            Option("decimal"),
+            ".",
         )
-    if withheld := [cell for cell in cells if _WITHHELD.fullmatch(cell)]:
-        reading.warnings.append(
+    withheld = [cell for cell in cells if _WITHHELD.fullmatch(cell)]
+    if len(counts) > 7:
+        *_, second, top = sorted(counts, key=counts.__getitem__)
+        if re.fullmatch(r"9{4,}", bare[top]) and counts[top] > 3 * counts[second]:
+            withheld.append(top)
+            del counts[top]
+    if withheld:
+        reading.warn(
             f"Took {counted(column.isin(withheld).sum(), 'withheld count')} ({listing(withheld, 3)}) as "
-            "missing, so the total may be too low."
+            "missing, so the total may be too low.",
+            kind="withheld_counts",
         )
     return np.array([counts.get(cell, math.nan) for cell in cells], dtype=float)[codes]
+
+
+def numbers_in(column: pd.Series) -> pd.Series:
+    """The plainly written numbers of a column that is only being looked at, with NaN for all else."""
+    codes, cells = pd.factorize(column)
+    return pd.Series(pd.to_numeric(np.asarray(cells, object), errors="coerce").astype(float)[codes], column.index)
 
 
 def _bare(cell: str) -> str:
@@ -84,8 +101,9 @@ def _decimal_mark(cells: Iterable[str], reading: Reading) -> str:
     if len(separators) > 1 or not any(text != "0" for text in plain) or max(map(len, plain)) > 3:
         raise unclear(f"The mark in {marked[0]!r} could separate decimals or thousands.", "decimal")
     mark = "." if separators == {","} else ","
-    reading.notes.append(
-        f"Read {marked[0]!r} as {_value(marked[0], mark):.0f}, since the other counts are whole numbers "
-        "under 1000; --decimal overrides this."
+    reading.note(
+        f"Read {marked[0]!r} as {_value(marked[0], mark):.0f}, since the other counts are whole numbers under 1000; ",
+        Option("decimal"),
+        " overrides this.",
     )
     return mark

@@ -3,24 +3,28 @@
 import datetime as dt
 import os
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from epiplan.data import columns, kinds, layout, rows
-from epiplan.data.counts import dated_counts, first_incomplete_day
-from epiplan.data.date_formats import parse_dates
-from epiplan.data.measures import Measure, measure_of
+from epiplan.data import columns, cross_checks, kinds, layout, periods, rows
+from epiplan.data.counts import Counts, dated_counts, first_incomplete_day
+from epiplan.data.intervals import weeks_of
+from epiplan.data.line_lists import counted_rows
+from epiplan.data.measures import Measure, names_measure
 from epiplan.data.number_formats import MAX_DEATHS
-from epiplan.data.reading import Reading, Where, listing
+from epiplan.data.reading import Reading, Where, listing, refusal
 from epiplan.data.reports import Reports
 from epiplan.data.series import DeathSeries, cut_at
 from epiplan.data.sources import table_from_file, table_from_pandas
 from epiplan.data.strata import by_stratum
 from epiplan.errors import InputError
 from epiplan.files import PathLike
+from epiplan.notices import Option
 
 Source: TypeAlias = PathLike | pd.DataFrame | pd.Series | DeathSeries
 
@@ -86,7 +90,8 @@ def read_counts(source: Source, measure: Measure = "deaths", **options: Any) -> 
     elif isinstance(source, pd.DataFrame | pd.Series):
         reports = _table_reports(table_from_pandas(source, measure), measure, reading)
     elif isinstance(source, str | os.PathLike):
-        reports = _table_reports(table_from_file(Path(source).expanduser(), reading), Path(source).stem, reading)
+        table = table_from_file(Path(source).expanduser(), reading)
+        reports = _table_reports(table, reading.titles[0], reading)
     else:
         raise InputError(f"Cannot read {measure} from a {type(source).__name__}. Give a path, DataFrame or Series.")
     return reports.series(reading.until)
@@ -107,52 +112,109 @@ def _series_reports(source: pd.Series, reading: Reading) -> Reports:
     heading = reading.measure if source.name is None else str(source.name)
     columns.check_sole_column(heading, reading)
     known = source.dropna().sort_index()
-    strata = pd.DataFrame(known.to_numpy(float), pd.DatetimeIndex(known.index, freq=None).as_unit("ns"))
-    kind = kinds.find_kind(strata, [heading], False, reading)
-    return Reports(reading.measure, strata, kind, reading, str(source.index.name or ""))
+    strata = pd.DataFrame(known.to_numpy(float), pd.DatetimeIndex(known.index, freq=None))
+    return _reports(reading.measure, Counts(strata, [heading], reading), str(source.index.name or ""), None)
 
 
 def _table_reports(table: pd.DataFrame, name: str, reading: Reading) -> Reports:
-    table, date_column, deaths_columns, all_dates = _select(table, reading)
-    dates = parse_dates(all_dates, date_column, reading)
-    counts = dated_counts(table, date_column, deaths_columns, dates, reading)
-    table = table.drop(columns=[date_column, *deaths_columns]).loc[counts.index]
-    strata = by_stratum(table, counts, reading)
-    labels = [value for values in reading.where.values() for value in values if measure_of(value) == reading.measure]
-    kind = kinds.find_kind(strata, labels or deaths_columns, dates.iso_weeks, reading)
     if reading.region not in (None, rows.ALL_REGIONS):
         name = str(reading.region)
-    incomplete, others = first_incomplete_day(table, counts["date"]), columns.other_measures(table, reading)
-    return Reports(name, strata, kind, reading, date_column, dates.iso_weeks, incomplete, others)
-
-
-def _select(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, str, list[str], list[str]]:
-    """The rows asked for, their columns of dates and of deaths, and the date labels of the whole file."""
-    headings = [] if reading.date_column else layout.dated_headings(table)
-    if headings:
+    if headings := [] if reading.date_column else layout.dated_headings(table):
         if reading.columns:
-            raise InputError("The dates are columns here, so --column does not apply. Give --region or --where.")
-        table = layout.stack_dates(_wanted_rows(table, reading), headings, reading)
-        return table, table.columns[-2], [table.columns[-1]], headings
-    table, date_column = layout.find_date_column(table, reading)
-    all_dates = list(table[date_column].unique())
-    table = _wanted_rows(layout.fill_merged_labels(table, date_column, reading), reading)
-    deaths_columns = columns.find_deaths_columns(table, date_column, reading)
-    reading.notes.append(f"Took the {reading.measure} from {' + '.join(map(repr, deaths_columns))}.")
-    return table, date_column, deaths_columns, all_dates
+            raise refusal(
+                "The dates are columns here, so ",
+                Option("column"),
+                " does not apply. Give ",
+                Option("region"),
+                " or ",
+                Option("where"),
+                ".",
+            )
+        whole = table.drop(columns=headings)
+        table, labels = rows.measure_rows(_wanted_rows(table, reading), whole, reading)
+        table = layout.stack_dates(table, headings, reading)
+        date_column, choice = table.columns[-2], columns.Choice([table.columns[-1]])
+        table, dates = _dated_rows(table, date_column, headings, reading)
+    else:
+        whole, date_column = layout.find_date_column(table, reading)
+        table = _wanted_rows(layout.fill_merged_labels(whole, date_column, reading), reading)
+        table, dates = _dated_rows(table, date_column, list(whole[date_column].unique()), reading)
+        if (people := counted_rows(table, date_column, dates["date"], reading)) is not None:
+            reading.absent_days = reading.absent_days or "zero"
+            spans = periods.spans(dates)
+            return Reports(name, people.to_frame(), "daily" if spans is None else "weekly", reading, spans)
+        choice, labels = _choose_columns(table, date_column, dates["date"], reading), []
+        if not names_measure(choice.columns, reading.measure):
+            table, labels = rows.measure_rows(table, whole.drop(columns=[date_column, *choice.columns]), reading)
+            dates = dates.loc[table.index]
+    counts = _checked_counts(table, date_column, dates["date"], choice, reading)
+    if not headings:
+        counts.reading.notes.insert(
+            len(reading.notes), f"Took the {reading.measure} from {' + '.join(map(repr, counts.headings))}."
+        )
+    reports = _reports(name, replace(counts, headings=labels or counts.headings), date_column, periods.spans(dates))
+    return replace(
+        reports,
+        incomplete_from=first_incomplete_day(table, dates["date"]),
+        other_measures=columns.other_measures(table.drop(columns=counts.headings), reading),
+        population=cross_checks.stated_population(table, dates["date"]),
+    )
 
 
 def _wanted_rows(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """The rows that --where and --region leave. A region that is a heading sets the column instead."""
+    """The rows that `where` and `region` leave. A region that is a heading leaves them all."""
     table = rows.apply_where(table, reading)
     if reading.region is None:
         return table
     if (found := rows.region_rows(table, reading.region, reading)) is not None:
         return found
-    if named := columns.region_columns(table, reading.region, reading):
-        if reading.columns and not set(reading.columns) <= set(named):
-            raise InputError(f"--region means the column {listing(named)}, but --column differs. Give only one.")
-        reading.columns = reading.columns or (columns.among_deaths(named, named, reading),)
-    elif reading.region != rows.ALL_REGIONS:
+    reading.region_columns = columns.region_columns(table, reading.region, reading)
+    if not reading.region_columns and reading.region != rows.ALL_REGIONS:
         raise rows.unknown_region(table, reading.region)
     return table
+
+
+def _dated_rows(
+    table: pd.DataFrame, date_column: str, all_labels: list[str], reading: Reading
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows of the shortest periods, and their dates. The order of day and month is judged on `all_labels`."""
+    dates = periods.row_dates(table, date_column, all_labels, reading)
+    finest = periods.finest_rows(table, dates, reading)
+    return (table, dates) if finest.all() else (table[finest], dates[finest])
+
+
+def _choose_columns(table: pd.DataFrame, date_column: str, dates: pd.Series, reading: Reading) -> columns.Choice:
+    named = reading.region_columns
+    if named and not set(reading.columns) <= set(named):
+        raise refusal(
+            Option("region"), f" means the column {listing(named)}, but ", Option("column"), " differs. Give only one."
+        )
+    if named and not reading.columns:
+        return columns.among(named, named, dates, reading)
+    return columns.choose_columns(table, date_column, dates, reading)
+
+
+def _checked_counts(
+    table: pd.DataFrame, date_column: str, dates: pd.Series, choice: columns.Choice, reading: Reading
+) -> Counts:
+    def counts_in(names: list[str]) -> Counts:
+        own = reading.branch()
+        counts = dated_counts(table, date_column, names, dates, own)
+        labels = table.drop(columns=[date_column, *names]).loc[counts.index]
+        return Counts(by_stratum(labels, counts, own), names, own)
+
+    counts, companion = counts_in(choice.columns), None
+    if choice.companion is not None:
+        with suppress(InputError):
+            companion = counts_in([choice.companion])
+    return cross_checks.better_of(counts, companion, choice, as_told=bool(reading.columns))
+
+
+def _reports(name: str, counts: Counts, date_heading: str, spans: pd.DataFrame | None) -> Reports:
+    reading = counts.reading
+    columns.check_titles(counts.headings, reading)
+    period_days = None if spans is None else (spans["end"] - spans["start"]).dt.days.median() + 1
+    kind = kinds.find_kind(counts.strata, counts.headings, period_days, counts.cumulative, reading)
+    if kind == "weekly" and spans is None:
+        spans = weeks_of(counts.strata.index, date_heading, reading)
+    return Reports(name, counts.strata, kind, reading, spans)

@@ -2,10 +2,11 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from epiplan.errors import AmbiguousInputError, InputError
+from epiplan.notices import Mend, Notice, Option, Weight
 from epiplan.scenario.dates import as_date
 
 Where = Mapping[str, object] | Iterable[str] | str
@@ -40,6 +41,8 @@ class Reading:
     repeats: str | None = None
     drop_last: int = 0
     until: dt.date | None = None
+    region_columns: list[str] = field(default_factory=list)  # where the region is a heading
+    titles: list[str] = field(default_factory=list)  # of the file and its sheet
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -63,9 +66,25 @@ class Reading:
     def __post_init__(self) -> None:
         for option, allowed in CHOICES.items():
             if (value := getattr(self, option)) not in (None, *allowed):
-                raise InputError(f"{flag(option)} cannot be {value!r}. Choose from: {listing(allowed)}.")
+                raise refusal(Option(option), f" cannot be {value!r:.40}. Choose from: {listing(allowed)}.")
         if isinstance(self.drop_last, bool) or not hasattr(self.drop_last, "__index__") or self.drop_last < 0:
-            raise InputError(f"--drop-last is {self.drop_last!r}. Give a whole number of days, 0 or more.")
+            raise refusal(Option("drop_last"), f" is {self.drop_last!r:.40}. Give a whole number of days, 0 or more.")
+
+    def note(self, *parts: str | Mend) -> None:
+        """Record what was taken from the file."""
+        self.notes.append(Notice(*parts, kind="reading", weight="footnote"))
+
+    def warn(self, *parts: str | Mend, kind: str, weight: Weight = "caution") -> None:
+        """Record a doubt or, as a footnote, what was put right."""
+        self.warnings.append(Notice(*parts, kind=kind, weight=weight))
+
+    def counted(self, number: float) -> str:
+        """As '12 deaths' or '1 case'."""
+        return counted(number, self.measure.removesuffix("s"))
+
+    def branch(self, **changes: Any) -> Self:
+        """A copy whose notes and warnings leave these alone."""
+        return replace(self, notes=[*self.notes], warnings=[*self.warnings], **changes)
 
 
 def conditions(where: Where | None) -> dict[str, list[str]]:
@@ -79,7 +98,7 @@ def conditions(where: Where | None) -> dict[str, list[str]]:
     for condition in [where] if isinstance(where, str) else where or ():
         name, equals, value = str(condition).partition("=")
         if not equals:
-            raise InputError(f"--where {condition!r} has no '='. Write it as COLUMN=VALUE.")
+            raise refusal(Option("where", str(condition)), " has no '='. Write it as COLUMN=VALUE.")
         wanted.setdefault(name.strip(), []).append(value.strip())
     return wanted
 
@@ -98,7 +117,12 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
 
 
+def refusal(*parts: str | Mend) -> InputError:
+    return InputError(Notice(*parts))
+
+
 def unclear(problem: str, option: str, choices: Iterable[str] = ()) -> AmbiguousInputError:
-    """The error that lists the choices and the flag that settles them."""
+    """The error that lists the choices and the option that settles them."""
     offered = list(choices) or list(CHOICES[option])
-    return AmbiguousInputError(f"{problem} Give {flag(option)}, one of: {listing(offered)}.", option, offered)
+    message = Notice(problem, " Give ", Option(option), f", one of: {listing(offered)}.", kind="ambiguous")
+    return AmbiguousInputError(message, option, offered)

@@ -1,144 +1,138 @@
 """From the counts that a file reports to a `DeathSeries`: cut at a date, added up, and cleaned."""
 
 import datetime as dt
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from epiplan.data import kinds
 from epiplan.data.cleaning import clean
-from epiplan.data.reading import Reading, counted
+from epiplan.data.cross_checks import checked_against
+from epiplan.data.intervals import reporting_intervals
+from epiplan.data.periods import DAY
+from epiplan.data.reading import Reading, counted, refusal
+from epiplan.data.running_totals import sound_length, without_placeholders
 from epiplan.data.series import DeathSeries
 from epiplan.data.totals import add_strata
 from epiplan.errors import InputError
-from epiplan.notices import Notice, Option
-
-_FEWEST_TO_COLLAPSE = 20  # deaths; a smaller total may really be revised away
+from epiplan.notices import Option
 
 
 @dataclass(frozen=True, eq=False)
 class Reports:
     """What a file says, before any step that lets a later count change an earlier one.
 
-    `strata` has a row for each date and a column for each part to add. `incomplete_from` is the first of the last
-    days that the publisher marks as still being counted.
+    `strata` has a row for each date and a column for each part to add. `spans` has the `start` and `end` of each date's
+    period, unless those are single days. `incomplete_from` is the first of the last days that the publisher marks as
+    still being counted, and `population` the one that the file gives.
     """
 
     name: str
     strata: pd.DataFrame
     kind: str
     reading: Reading
-    date_heading: str = ""
-    iso_weeks: bool = False
+    spans: pd.DataFrame | None = None
     incomplete_from: pd.Timestamp | None = None
     other_measures: dict[str, str] = field(default_factory=dict)
+    population: float | None = None
+
+    @property
+    def _ends(self) -> pd.Series:
+        """The last day that each date's count covers."""
+        return self.strata.index.to_series() if self.spans is None else self.spans["end"][self.strata.index]
 
     def series(self, until: dt.date | None) -> DeathSeries:
         """The series as it would be read from a file that ended on `until`."""
-        reading = replace(self.reading, until=until, notes=[*self.reading.notes], warnings=[*self.reading.warnings])
-        last_day = self._last_day(reading)
-        reported = add_strata(self.strata.loc[:last_day], self.kind, reading)
-        if len(reported) < 2 and self.kind == "cumulative" and len(self.strata) < 2:
-            raise InputError("A running total needs at least two dates. Give a longer series.")
-        if reported.empty:
-            raise self._nothing_left(reading)
-        intervals = kinds.reporting_intervals(reported, self.kind, self.date_heading, self.iso_weeks, reading)
-        if (late := intervals["end"] > last_day).any():
-            reported, intervals = reported.iloc[: -int(late.sum())], intervals[~late]
-        if intervals.empty:
-            raise self._nothing_left(reading)
-        return self._cleaned(reported, intervals, reading)
-
-    def _last_day(self, reading: Reading) -> pd.Timestamp:
-        """`drop_last` counts back from the end of the file, as that is where reports are incomplete."""
-        last_day = self.strata.index[-1] + 6 * kinds.DAY
-        if reading.drop_last:
-            if self.kind == "weekly" or self.iso_weeks:
-                quiet = replace(reading, notes=[], warnings=[])
-                by_start = kinds.dated_by_start(self.strata.index, self.date_heading, self.iso_weeks, quiet)
-            else:
-                by_start = False
-            last_day -= min(reading.drop_last + 6 * (not by_start), 100_000) * kinds.DAY
-            reading.notes.append(f"Dropped the counts that cover the last {counted(reading.drop_last, 'day')}.")
-        if reading.until is not None and reading.until < last_day.date():
-            last_day = pd.Timestamp(reading.until)
-            if last_day < self.strata.index[-1]:
-                reading.notes.append(f"Left out all that is dated after {reading.until}, before any cleaning.")
-        return last_day
-
-    def _nothing_left(self, reading: Reading) -> InputError:
-        first, last = self.strata.index[[0, -1]]
-        span = f" leaves no data: the counts run from {first:%Y-%m-%d} to {last:%Y-%m-%d}."
-        if reading.until is None:
-            return InputError(Notice(Option("drop_last", reading.drop_last), span, " Drop fewer days."))
-        return InputError(Notice(Option("until", str(reading.until)), span, " Give a later date."))
-
-    def _cleaned(self, reported: pd.Series, intervals: pd.DataFrame, reading: Reading) -> DeathSeries:
-        cumulative = self.kind == "cumulative"
-        new = reported.diff().iloc[1:] if cumulative else reported
-        first, last = reported.index[0], reported.index[-1]
+        reading, cumulative = self.reading.branch(until=until), self.kind == "cumulative"
+        strata = self._kept(reading)
         if cumulative:
-            _refuse_collapse(reported, reading)
-        step = 7 if self.kind == "weekly" else 1
-        missing_days = (last - first).days + step - step * len(reported)
-        if missing_days:
-            _explain_missing(missing_days, self.kind, reading)
-        cleaned, deaths_before = clean(intervals, float(reported.iloc[0]) if cumulative else 0.0, reading)
+            strata = self._before_collapse(strata, reading)
+            as_given = add_strata(strata, self.kind, reading.branch())
+            reported = add_strata(without_placeholders(strata, reading), self.kind, reading)
+        else:
+            as_given = reported = add_strata(strata, self.kind, reading)
+        intervals = reporting_intervals(reported, self.kind, self.spans, reading)
+        cleaned, deaths_before = clean(intervals, reported.iloc[0] if cumulative else 0.0, self._ends.iloc[-1], reading)
         if deaths_before:
-            reading.notes.append(
+            reading.note(
                 f"The first value, {reported.iloc[0]:,.0f}, is all {reading.measure} so far and not one day's."
             )
-        return DeathSeries(
+        new = as_given.diff().iloc[1:] if cumulative else as_given
+        incomplete_days = self._incomplete_days(as_given.index, reading)
+        series = DeathSeries(
             name=self.name,
             kind=self.kind,
-            first_date=first.date(),
-            last_date=last.date(),
+            first_date=as_given.index[0].date(),
+            last_date=as_given.index[-1].date(),
             total=_plain(reported.iloc[-1] if cumulative else reported.sum()),
             peak_date=new.index[int(new.argmax())].date(),
             peak_deaths=_plain(new.max()),
             corrections=int((new < 0).sum()),
-            missing_days=missing_days,
+            missing_days=self._missing_days(as_given.index),
             deaths_before=_plain(deaths_before),
             intervals=cleaned,
-            _incomplete_days=self._incomplete_days(last, reading),
             notes=tuple(dict.fromkeys(reading.notes)),
             warnings=tuple(dict.fromkeys(reading.warnings)),
             _reported=intervals,
+            _incomplete_days=incomplete_days,
             _other_measures=self.other_measures,
-            _until=reading.until,
+            _until=until,
             _as_cleaned=cleaned,
             _cut=self.series,
         )
+        return checked_against(series, self.population) if self.population and reading.measure == "deaths" else series
 
-    def _incomplete_days(self, last: pd.Timestamp, reading: Reading) -> int:
-        days = 0 if self.incomplete_from is None else max((last - self.incomplete_from).days + 1, 0)
-        if days:
-            mend = Option("drop_last", (self.strata.index[-1] - self.incomplete_from).days + 1)
-            found = f"The publisher marks the last {counted(days, 'day')} as incomplete; "
-            reading.warnings.append(Notice(found, mend, " drops them.", kind="incomplete_reports"))
-        return days
+    def _kept(self, reading: Reading) -> pd.DataFrame:
+        """`drop_last` counts back from the end of the file, as that is where reports are incomplete."""
+        ends, fewest = self._ends, 2 if self.kind == "cumulative" else 1
+        if len(ends) < fewest:
+            raise InputError("A running total needs at least two dates. Give a longer series.")
+        span = f" leaves no data: the counts run from {self.strata.index[0]:%Y-%m-%d} to {ends.iloc[-1]:%Y-%m-%d}."
+        kept = len(ends)
+        if reading.drop_last:
+            if (kept := ((ends.iloc[-1] - ends).dt.days >= reading.drop_last).sum()) < fewest:
+                raise refusal(Option("drop_last", reading.drop_last), span, " Drop fewer days.")
+            reading.note(f"Dropped the counts that cover the last {counted(reading.drop_last, 'day')}.")
+        if reading.until is not None and reading.until < ends.iloc[kept - 1].date():
+            if reading.until < ends.iloc[fewest - 1].date():
+                raise refusal(Option("until", str(reading.until)), span, " Give a later date.")
+            kept = (ends <= pd.Timestamp(reading.until)).sum()
+            reading.note(f"Left out all that is dated after {reading.until}, before any cleaning.")
+        return self.strata.iloc[:kept]
 
+    def _before_collapse(self, strata: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+        """Zeros that stand for days not yet reported would be a correction that wipes out every death."""
+        totals = add_strata(strata, self.kind, reading.branch())
+        if (length := sound_length(totals.to_numpy())) == len(totals):
+            return strata
+        sound, ends = totals.index[length - 1], self._ends
+        found = f"The running total falls from {totals[sound]:,.0f} on {sound:%Y-%m-%d} to {totals.iloc[-1]:,.0f}."
+        if reading.until is not None and reading.until < ends.iloc[-1].date():
+            reading.warn(found, " Left out the later values as placeholders.", kind="placeholders")
+            return strata.iloc[:length]
+        mend = Option("drop_last", (ends.iloc[-1] - ends[sound]).days)
+        raise refusal(found, " If the later values only stand in for reports to come, give ", mend, ".")
 
-def _refuse_collapse(totals: pd.Series, reading: Reading) -> None:
-    """Zeros that stand for days not yet reported would be a correction that wipes out every death."""
-    level = totals.rolling(3).min().max()  # one mistyped total sets no level
-    if level >= _FEWEST_TO_COLLAPSE and totals.iloc[-1] < level / 2:
-        sound = totals.index[totals >= level / 2][-1]
-        raise InputError(
-            f"The running total falls from {totals[sound]:,.0f} on {sound:%Y-%m-%d} to {totals.iloc[-1]:,.0f}. "
-            f"Give --drop-last {(totals.index[-1] - sound).days + reading.drop_last}, or check --kind."
+    def _missing_days(self, dates: pd.DatetimeIndex) -> int:
+        if self.spans is None or self.kind == "cumulative":
+            return (dates[-1] - dates[0]).days + 1 - len(dates)
+        spans = self.spans.loc[dates]
+        return int((spans["start"] - spans["end"].shift() - DAY).dt.days.sum())
+
+    def _incomplete_days(self, dates: pd.DatetimeIndex, reading: Reading) -> int:
+        if self.incomplete_from is None or self.incomplete_from > dates[-1]:
+            return 0
+        ends = self._ends
+        settled = (
+            ends[ends.index < self.incomplete_from].max() if ends.index[0] < self.incomplete_from else ends.iloc[0]
         )
-
-
-def _explain_missing(days: int, kind: str, reading: Reading) -> None:
-    found = f"No count is given for {counted(days, 'day')}"
-    if kind == "cumulative":
-        reading.notes.append(f"{found}; their deaths are in the next report.")
-    elif kind == "daily" and reading.absent_days == "zero":
-        reading.notes.append(f"{found}; took them as zero, as told.")
-    else:
-        mend = " If the file lists only days with deaths, give --absent-days zero." if kind == "daily" else ""
-        reading.warnings.append(f"{found}; took them as unknown, not as zero.{mend}")
+        days, mend = (ends[dates[-1]] - settled).days, Option("drop_last", (ends.iloc[-1] - settled).days)
+        reading.warn(
+            f"The publisher marks the last {counted(days, 'day')} as incomplete; ",
+            mend,
+            " drops them.",
+            kind="incomplete_reports",
+        )
+        return days
 
 
 def _plain(count: float) -> float:

@@ -1,4 +1,4 @@
-"""Keeping the rows that --where and --region ask for."""
+"""Keeping the rows of the region, the labels and the measure that were asked for."""
 
 import pandas as pd
 
@@ -6,12 +6,15 @@ from epiplan.data import words
 from epiplan.data.columns import count_columns, is_label
 from epiplan.data.date_formats import is_date
 from epiplan.data.layout import holds_dates
+from epiplan.data.measures import measure_of
 from epiplan.data.number_formats import is_numeric
 from epiplan.data.reading import Reading, listing, unclear
-from epiplan.errors import AmbiguousInputError, suggest
+from epiplan.errors import AmbiguousInputError, InputError, suggest
+from epiplan.notices import Option
 
 EVERY = "*"
 ALL_REGIONS = "all"
+_MOST_MEASURES = 200
 
 
 def apply_where(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -29,7 +32,7 @@ def apply_where(table: pd.DataFrame, reading: Reading) -> pd.DataFrame:
                 raise AmbiguousInputError(message, "where", [f"{name}={label}" for label in known])
             kept += found
         table = table[table[name].isin(kept)]
-        reading.notes.append(f"Kept the rows where {name!r} is {listing(kept)}.")
+        reading.note(f"Kept the rows where {name!r} is {listing(kept)}.")
     return table
 
 
@@ -40,15 +43,58 @@ def region_rows(table: pd.DataFrame, region: str, reading: Reading) -> pd.DataFr
         return None
     name, *others = hits
     chosen = table[name].isin(hits[name])
-    reading.notes.append(f"Kept the rows where {name!r} is {listing(hits[name])}.")
+    reading.note(f"Kept the rows where {name!r} is {listing(hits[name])}.")
     for other in others:
         if not table[other].isin(hits[other]).equals(chosen):
-            reading.warnings.append(
-                f"{region!r} is in column {other!r} too; --where '{other}={region}' takes those rows instead."
+            reading.warn(
+                f"{region!r} is in column {other!r} too; ",
+                Option("where", f"{other}={region}"),
+                " takes those rows instead.",
+                kind="namesake",
             )
     rows = table[chosen]
     _refuse_namesakes(rows, name, region, reading)
     return rows
+
+
+def measure_rows(table: pd.DataFrame, whole: pd.DataFrame, reading: Reading) -> tuple[pd.DataFrame, list[str]]:
+    """Where a column names each row's measure: the rows of the one that is wanted, and their labels.
+
+    Such a column is sought in the `whole` file, since the rows that are left may all be of another measure.
+    """
+    for name in whole.columns:
+        if is_label(name) or whole[name].nunique() > _MOST_MEASURES or (whole[name] == "").mean() > 0.2:
+            continue
+        named = {label: measure_of(label) for label in labels(whole[name]) if len(label) < 100}
+        wanted = [label for label, measure in named.items() if measure == reading.measure]
+        left = [label for label in labels(table[name]) if label]
+        others = [label for label in left if named.get(label) or _names_a_measure(label)]
+        if not wanted and not (others and len(others) >= len(left) / 2):
+            continue
+        found = [label for label in left if label in wanted]
+        found = [label for label in found if not words.MODELLED.within(label)] or found
+        if name in reading.where and EVERY not in reading.where[name]:
+            if foreign := [label for label in others if label not in wanted]:
+                reading.warn(
+                    f"Took {listing(foreign)} as {reading.measure}, as told.", kind="other_measure", weight="grave"
+                )
+            return table, left
+        if not found:
+            raise InputError(
+                f"These rows hold no {reading.measure}: their {name!r} is {listing(left, 6)}. "
+                f"Give {'a region' if wanted else 'a file'} that reports {reading.measure}."
+            )
+        if len(found) > 1:
+            raise unclear(f"Column {name!r} names several measures.", "where", [f"{name}={label}" for label in found])
+        reading.note(f"Kept the rows where {name!r} is {found[0]!r}.")
+        return table[table[name] == found[0]], found
+    return table, []
+
+
+def _names_a_measure(label: str) -> bool:
+    """Tests, beds and rates. A bare 'Hospital' may be a place of death."""
+    other = words.OTHER_MEASURE.within(label) or words.DEATHS.within(label) or words.INTENSIVE_CARE.within(label)
+    return len(label) < 60 and other and words.words(label) not in ("hospital", "hospitals", "hospice")
 
 
 def unknown_region(table: pd.DataFrame, region: str) -> AmbiguousInputError:

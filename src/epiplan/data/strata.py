@@ -9,12 +9,13 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.columns import is_label
 from epiplan.data.layout import holds_dates
-from epiplan.data.measures import measure_of
+from epiplan.data.nesting import groups_of, nested_totals, says_total
 from epiplan.data.number_formats import is_numeric
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
 from epiplan.data.totals import hidden_total
 from epiplan.errors import AmbiguousInputError
+from epiplan.notices import Option
 
 MAX_STRATUM_DAYS = 50_000_000
 _CLOCK = re.compile(r"(\d\d?:\d\d.*)?")  # two reports on one day are revisions, not parts
@@ -33,10 +34,10 @@ def by_stratum(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading) -> p
         if table[name].nunique() > 1:
             kept = _rows_to_add(table, counts, keys, place, reading)
             table, counts = table[kept], counts[kept]
-    stratum = _groups(table, keys)
+    stratum = groups_of(table, keys)
     counts = _without_repeats(table, counts.assign(stratum=stratum), reading)
     if counts["stratum"].nunique() * counts["date"].nunique() > MAX_STRATUM_DAYS:
-        raise _which(table, keys[0], "There are too many parts to add up.")
+        raise _which(table, keys[0], "There are too many parts to add up.", addable=False)
     strata = counts.pivot(index="date", columns="stratum", values="deaths").dropna(how="all")
     if dividing := [name for name in keys if table[name].nunique() > 1]:
         names = table[dividing].groupby(stratum).first().loc[strata.columns]
@@ -47,14 +48,12 @@ def by_stratum(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading) -> p
 
 def _refuse_hidden_total(strata: pd.DataFrame, table: pd.DataFrame, name: str, reading: Reading) -> None:
     if (total := hidden_total(strata)) is not None:
-        problem = f"The rows for {total!r} are the sum of other rows, so adding them all counts deaths twice."
+        problem = (
+            f"The rows for {total!r} are the sum of other rows, so adding them all counts {reading.measure} twice."
+        )
         if name not in reading.where:
-            raise _which(table, name, problem)
-        reading.warnings.append(problem)
-
-
-def _groups(table: pd.DataFrame, names: list[str]) -> np.ndarray:
-    return table.groupby(names, observed=True).ngroup().to_numpy() if names else np.zeros(len(table), int)
+            raise _which(table, name, problem, addable=False)
+        reading.warn(problem, kind="double_counting", weight="grave")
 
 
 def _dividing_columns(table: pd.DataFrame, dates: pd.Series) -> list[str]:
@@ -90,27 +89,41 @@ def _rows_to_add(
     name = keys[place]
     column, known = table[name], labels(table[name])
     if name not in reading.where:
-        if (measure := _measure_label(table, name, reading)) is not None:
-            reading.notes.append(f"Kept the rows where {name!r} is {measure!r}.")
-            return (column == measure).to_numpy()
-        _require_parts(table, keys, place, reading)
-        total = "" if _under_blank_place(table, keys, place) else _total_label(table, name, counts, reading)
-        if total is not None:
-            reading.notes.append(f"Took the rows where {name!r} is {total!r} as totals, and left out their parts.")
-            wider, is_total = _groups(table, keys[:place]), (column == total).to_numpy()
-            kept = is_total | ~np.isin(wider, wider[is_total])
-            if lost := _dates_beyond(counts, kept):
-                reading.warnings.append(
-                    f"The parts report deaths on {counted(lost, 'date')} before or after the rows for {total!r}, and "
-                    f"those were left out. To use the parts instead, give --where '{name}=LABEL' for each."
-                )
-            return kept
+        if (is_total := nested_totals(table, counts, keys, place)) is None:
+            _require_parts(table, keys, place, reading)
+            total = "" if _under_blank_place(table, keys, place) else _total_label(table, name, counts, reading)
+            is_total = None if total is None else (column == total).to_numpy()
+        if is_total is not None:
+            return _totals_for_parts(table, counts, keys, place, is_total, reading)
         if words.STRATUM.within(name) and (overlap := _overlapping_ages(known)):
-            raise _which(table, name, f"The ages {listing(overlap)} overlap (repeat the flag to add some).")
-    elif totals := [label for label in known if _says_total(label)]:
-        reading.warnings.append(f"Added {listing(totals)} in {name!r} to the rest, which may count deaths twice.")
-    reading.notes.append(f"Added the rows for each {name!r}: {listing(known, 6)}.")
+            raise _which(table, name, f"The ages {listing(overlap)} overlap (name several to add them).", addable=False)
+    elif totals := [label for label in known if says_total(label)]:
+        reading.warn(
+            f"Added {listing(totals)} in {name!r} to the rest, which may count {reading.measure} twice.",
+            kind="double_counting",
+            weight="grave",
+        )
+    reading.note(f"Added the rows for each {name!r}: {listing(known, 6)}.")
     return np.ones(len(table), bool)
+
+
+def _totals_for_parts(
+    table: pd.DataFrame, counts: pd.DataFrame, keys: list[str], place: int, is_total: np.ndarray, reading: Reading
+) -> np.ndarray:
+    """The rows of the totals, and those of any wider group that has no total."""
+    name, wider = keys[place], groups_of(table, keys[:place])
+    totals = listing(labels(table[name][is_total]), 3)
+    reading.note(f"Took the rows where {name!r} is {totals} as totals, and left out their parts.")
+    kept = is_total | ~np.isin(wider, wider[is_total])
+    if lost := _dates_beyond(counts, kept):
+        reading.warn(
+            f"The parts report {reading.measure} on {counted(lost, 'date')} before or after the rows for {totals}, and "
+            "those were left out. To use the parts instead, name each with ",
+            Option("where"),
+            ".",
+            kind="total_differs",
+        )
+    return kept
 
 
 def _dates_beyond(counts: pd.DataFrame, kept: np.ndarray) -> int:
@@ -127,18 +140,11 @@ def _under_blank_place(table: pd.DataFrame, keys: list[str], place: int) -> bool
     return any(labels(table[name]) == [""] for name in places[:-1])
 
 
-def _which(table: pd.DataFrame, name: str, problem: str) -> AmbiguousInputError:
-    return unclear(problem, "where", [f"{name}={label}" for label in [*labels(table[name]), EVERY]])
-
-
-def _measure_label(table: pd.DataFrame, name: str, reading: Reading) -> str | None:
-    """The label for deaths in a column that names each row's measure."""
-    deaths = [label for label in labels(table[name]) if measure_of(label) == reading.measure]
-    if is_label(name) or not deaths:
-        return None
-    if len(deaths) > 1:
-        raise _which(table, name, f"Column {name!r} names several measures.")
-    return deaths[0]
+def _which(table: pd.DataFrame, name: str, problem: str, addable: bool = True) -> AmbiguousInputError:
+    """Adding every label is offered only where that could be right."""
+    known = labels(table[name])
+    addable = addable and not any(map(says_total, known))
+    return unclear(problem, "where", [f"{name}={label}" for label in known + [EVERY] * addable])
 
 
 def _require_parts(table: pd.DataFrame, keys: list[str], place: int, reading: Reading) -> None:
@@ -151,28 +157,23 @@ def _require_parts(table: pd.DataFrame, keys: list[str], place: int, reading: Re
         return
     if place > 0 or reading.region is not None or (not is_label(name) and is_numeric(table[name])):
         if not is_label(name) and not (place == 0 and reading.region == ALL_REGIONS):
-            raise _which(table, name, f"A date has a row for each {name!r}, and they may not add up ('*' adds them).")
+            raise _which(table, name, f"A date has a row for each {name!r}, and they may not add up.")
         return
     # A few regions split further by age or sex are one country's breakdown.
     breakdown = bool(level) and len(known) <= 20 and any(_is_stratum(table[key]) for key in keys[1:])
     inside_a_place = level is not None and any(words.place_level(each) is not None for each in reading.where)
-    if not (breakdown or inside_a_place or any(map(_says_total, known))):
+    if not (breakdown or inside_a_place or any(map(says_total, known))):
         problem = f"Column {name!r} has {counted(len(known), 'value')} ('{ALL_REGIONS}' adds them up)."
         raise unclear(problem, "region", [*filter(None, known), ALL_REGIONS])
     if breakdown:
-        reading.notes.append(f"No --region was given, so every {name!r} is included.")
+        reading.note(f"No region was given, so every {name!r} is included.")
 
 
 def _is_stratum(column: pd.Series) -> bool:
-    known = [label for label in labels(column) if label and not _says_total(label)]
+    known = [label for label in labels(column) if label and not says_total(label)]
     return words.STRATUM.within(str(column.name)) or all(
         words.SEXES.covers(label) or _age_band(label) for label in known
     )
-
-
-def _says_total(label: str) -> bool:
-    parts = words.words(label).split()
-    return 0 < len(parts) <= 3 and any(words.TOTAL.covers(part) for part in (parts[0], parts[-1]))
 
 
 def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: Reading) -> str | None:
@@ -184,20 +185,28 @@ def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: 
     mismatch = (own - rest).abs().sum() / max(own.abs().sum(), 1) if own.any() else 1
     sexes = list(filter(words.SEXES.covers, sums.index))
     beside_sexes = len(sexes) > 1 and largest not in (*sexes, *_TOTAL_CODES) and (own >= rest).all()  # as 'Persons'
-    if worded := [label for label in sums.index if _says_total(label) or (beside_sexes and label == largest)]:
+    if worded := [label for label in sums.index if says_total(label) or (beside_sexes and label == largest)]:
         total = str(sums[worded].idxmax())
         if sums[largest] > sums[total] or (mismatch > _TOTAL_TOLERANCE and not _is_named_part(table[name])):
             raise _which(table, name, f"{total!r} in {name!r} reads like a total but is not the others' sum.")
         if mismatch > _TOTAL_TOLERANCE:
-            reading.warnings.append(f"The rows where {name!r} is {total!r} are not the sum of the others.")
+            reading.warn(f"The rows where {name!r} is {total!r} are not the sum of the others.", kind="total_differs")
         return total
     coded, never_below = largest in _TOTAL_CODES, (own >= rest).mean() > 0.95
     if mismatch < (_TOTAL_TOLERANCE if coded else 0.01 if len(sums) > 5 else 0):
         return largest
     suspect = coded or (words.SEX.within(name) and largest not in sexes)
     # One large county can come close to the sum of the rest by chance, but not stay above it.
-    if len(sums) > 2 and mismatch < (0.03 if not never_below else 0.5 if suspect else _TOTAL_TOLERANCE):
-        raise _which(table, name, f"{largest!r} in {name!r} may be the total of the others ('*' adds them all).")
+    if len(sums) > 2 and mismatch < (0.03 if not never_below else 0.8 if suspect else _TOTAL_TOLERANCE):
+        raise _which(table, name, f"{largest!r} in {name!r} may be the total of the others.")
+    if largest == "" and never_below and words.place_level(name) is not None and rest.any():
+        reading.warn(
+            f"Added the rows with a blank {name!r} to the others, as a mainland to its territories. If they are "
+            "the total, give ",
+            Option("where", f"{name}="),
+            ".",
+            kind="double_counting",
+        )
     return None
 
 
@@ -225,13 +234,13 @@ def _without_repeats(table: pd.DataFrame, counts: pd.DataFrame, reading: Reading
         return counts
     found = f"{counted(repeated.sum(), 'repeated row')}, the first for {counts['date'][repeated].min():%Y-%m-%d}"
     if reading.repeats == "add":
-        reading.notes.append(f"Added {found}.")
+        reading.note(f"Added {found}.")
         return counts.groupby(key, as_index=False)[["deaths"]].sum(min_count=1)
     if reading.repeats == "last":
-        reading.notes.append(f"Kept the last in the file of {found}.")
+        reading.note(f"Kept the last in the file of {found}.")
         return counts.drop_duplicates(key, keep="last")
     copies = pd.concat([table, counts], axis=1).duplicated()
     if not copies.equals(repeated) or repeated.mean() > 0.1:
         raise unclear(f"Nothing tells apart {found}: they could be parts or revisions.", "repeats")
-    reading.warnings.append(f"Left out as exact copies {found}; --repeats add counts them.")
+    reading.warn(f"Left out as exact copies {found}; ", Option("repeats", "add"), " counts them.", kind="repeated_rows")
     return counts[~repeated]

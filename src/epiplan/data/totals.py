@@ -39,9 +39,11 @@ def add_strata(strata: pd.DataFrame, kind: str, reading: Reading) -> pd.Series:
     silent = carried.fillna(0).ne(0) & strata.isna()
     gone = silent & strata.bfill().isna()
     if stale := int((silent & ~gone).any(axis=1).sum()):
-        reading.warnings.append(
+        reading.warn(
             f"On {counted(stale, 'date')} some of the parts added have no report. Their last totals were "
-            "carried forward, so some deaths are dated late."
+            f"carried forward, so some {reading.measure} are dated late.",
+            kind="late_parts",
+            weight="footnote",
         )
     return carried.sum(axis=1) - _moved_deaths(carried, gone, reading)
 
@@ -59,8 +61,9 @@ def _moved_deaths(carried: pd.DataFrame, gone: pd.DataFrame, reading: Reading) -
     ):
         if amounts.any():
             names = ending.columns[ending[amounts != 0].any()]
-            reading.warnings.append(
+            reading.warn(
                 f"Reports for {listing(names, 3)} end before the file does. "
-                f"Their {counted(amounts.sum(), 'death')} {fate}."
+                f"Their {reading.counted(amounts.sum())} {fate}.",
+                kind="ended_parts",
             )
     return moved.cumsum()

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from epiplan.data import DeathSeries
+from epiplan.notices import Notice
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import INK, MUTED, count, date_axis, legend_below, plain_numbers
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def what_was_read(series: DeathSeries) -> Text:
-    return Text(" ".join(series.notes), "What was read")
+    return Text(Notice(*[part for note in series.notes for part in (" ", note)][1:]), "What was read")
 
 
 def between(low: float | None, high: float | None, places: int = 2) -> str:

@@ -1,0 +1,85 @@
+"""Dates that are spread over columns: year, month and day, or year and week."""
+
+import datetime as dt
+import re
+from collections.abc import Callable
+from itertools import permutations
+
+import pandas as pd
+
+from epiplan.data import words
+from epiplan.data.date_formats import month_number
+from epiplan.data.number_formats import is_blank
+
+_MOST_VALUES = 250
+_NUMBERED = re.compile(r"(?:w|kw|ew|se|week|semana|第)? ?(\d{1,4})(?:\.0+)?[年日周週년일주]?")
+
+
+def assemble_dates(table: pd.DataFrame) -> pd.DataFrame | None:
+    """The table with one last column of dates in place of their parts. None if it has no such parts."""
+    cells = {name: table[name].unique() for name in table.columns if table[name].nunique() <= _MOST_VALUES}
+
+    def holding(fits: Callable[[str], object], *headings: words.Vocabulary) -> list[str]:
+        names = [name for name in cells if not headings or any(each.within(name) for each in headings)]
+        names.sort(key=lambda name: len(words.without(name, *headings)))
+        return [name for name in names if _mostly(fits, list(cells[name]))]
+
+    years = holding(_between(1600, 2200), words.YEAR) or holding(_between(0, 99), words.YEAR)
+    months, days = holding(month_number, words.MONTH), holding(_between(1, 31), words.DAY, words.DATE)
+    weeks = holding(_between(1, 53), words.WEEK)
+    # 'Day of week' is neither a day of the month nor a week.
+    days, weeks = [name for name in days if name not in weeks], [name for name in weeks if name not in days]
+    days = [name for name in days if name not in months + years]
+    if years and months and days:
+        return _joined(table, [years[0], months[0], days[0]])
+    if years and weeks:
+        return _joined(table, [years[0], weeks[0]])
+    # Under headings in any other language, the parts stand side by side and give a run of days.
+    years, months, days = holding(_between(1900, 2100)), holding(month_number), holding(_between(1, 31))
+    for place in range(table.shape[1] - 2):
+        for year, month, day in permutations(table.columns[place : place + 3]):
+            if year in years and month in months and day in days and _runs_daily(table[[year, month, day]]):
+                return _joined(table, [year, month, day])
+    return None
+
+
+def _number(cell: str) -> int | None:
+    return int(found[1]) if (found := _NUMBERED.fullmatch(words.fold(cell))) else None
+
+
+def _between(least: int, most: int) -> Callable[[str], bool]:
+    return lambda cell: (number := _number(cell)) is not None and least <= number <= most
+
+
+def _mostly(fits: Callable[[str], object], cells: list[str]) -> bool:
+    """Total lines and footnotes stand in these columns too, and 99 for an unknown week."""
+    numbers = [cell for cell in cells if _number(cell) not in (None, 99)]
+    return any(map(fits, cells)) and all(map(fits, numbers))
+
+
+def _label(parts: tuple[str, ...]) -> str:
+    year, *rest = parts
+    if is_blank(rest[-1]) or _number(year) is None:
+        return year if _number(year) is None else ""
+    full_year = (_number(year) or 0) + 2000 * (len(year) == 2)
+    if len(rest) == 1:
+        return f"{full_year}-W{_number(rest[0])}" if _number(rest[0]) is not None else rest[0]
+    return f"{full_year}-{month_number(rest[0]) or rest[0]}-{_number(rest[1]) or rest[1]}"
+
+
+def _runs_daily(parts: pd.DataFrame) -> bool:
+    labels = map(_label, parts.drop_duplicates().itertuples(index=False))
+    days = pd.to_datetime(pd.Series(list(labels)), format="%Y-%m-%d", errors="coerce").dropna().sort_values()
+    return len(days) > 13 and (days.diff() == dt.timedelta(1)).mean() > 0.8
+
+
+def _joined(table: pd.DataFrame, parts: list[str]) -> pd.DataFrame:
+    columns = table[parts].astype(object)
+    # A year or month that is written only where it changes, as merged cells leave it.
+    for name in parts[:-1]:
+        blank = (columns[name] == "") & columns[parts[-1]].str.isdigit()
+        if blank.mean() > 0.5:
+            columns[name] = columns[name].mask(blank).ffill().fillna("")
+    codes, rows = pd.factorize(pd.MultiIndex.from_frame(columns))
+    labels = pd.Series(list(map(_label, rows)), dtype="category").take(codes).set_axis(table.index)
+    return table.drop(columns=parts).assign(**{" + ".join(parts): labels})

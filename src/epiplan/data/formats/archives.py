@@ -1,0 +1,75 @@
+"""Unpacking gzip, bzip2, xz and zip files, up to a limit."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from epiplan.data import words
+from epiplan.data.reading import Reading, unclear
+from epiplan.errors import InputError
+
+_STREAMS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+_ZIP = b"PK\x03\x04"
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+_NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.|readme|licen[cs]e)|/$|\.(pdf|md|html?|docx?|xml|png|jpe?g)$", re.I)
+_BLOCK_BYTES = 1 << 20
+
+
+def is_archive(path: Path, head: bytes) -> bool:
+    """A workbook is a zip file too, but is read as it is."""
+    if not head.startswith(_ZIP):
+        return head.startswith(tuple(_STREAMS))
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return not _WORKBOOK_PARTS & set(archive.namelist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return True
+
+
+def unpack(path: Path, head: bytes, folder: Path, limit_bytes: int, reading: Reading) -> Path:
+    """Write the archive's table into `folder`. Its size is counted as it comes, whatever the archive declares."""
+    try:
+        if head.startswith(_ZIP):
+            with zipfile.ZipFile(path) as archive:
+                member = _member(archive, path, reading)
+                with archive.open(member) as stream:
+                    return _copied(stream, path, folder, PurePosixPath(member).name, limit_bytes)
+        with next(opener for mark, opener in _STREAMS.items() if head.startswith(mark))(path) as stream:
+            return _copied(stream, path, folder, path.stem, limit_bytes)
+    except InputError:
+        raise
+    except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"Cannot unpack '{path.name}' ({error}). Download it again, or unpack it yourself.") from None
+
+
+def _member(archive: zipfile.ZipFile, path: Path, reading: Reading) -> str:
+    names = [name for name in archive.namelist() if not _NO_DATA.search(name)]
+    if not names:
+        raise InputError(f"'{path.name}' holds no table. Give an archive with a CSV file in it.")
+    if len(names) > 1:
+        if reading.sheet is None:
+            raise unclear("The archive holds several files.", "sheet", names)
+        names, reading.sheet = [words.find_name(reading.sheet, names, "file", "sheet")], None
+    elif reading.sheet == names[0]:
+        reading.sheet = None
+    reading.note(f"Unpacked {names[0]!r}.")
+    return names[0]
+
+
+def _copied(stream: Any, path: Path, folder: Path, name: str, limit_bytes: int) -> Path:
+    target = folder / (re.sub(r"[^\w .()+,-]", "_", name)[-60:].strip(" .") or "table")
+    with target.open("wb") as file:
+        while block := stream.read(_BLOCK_BYTES):
+            if file.tell() + len(block) > limit_bytes:
+                raise InputError(
+                    f"'{path.name}' unpacks to over the limit of {limit_bytes / 1e6:,.0f} MB. "
+                    "Cut it down to the rows that you need."
+                )
+            file.write(block)
+    return target

@@ -1,0 +1,142 @@
+"""JSON as APIs serve it: the dated records are found wherever they are nested, and laid out as rows."""
+
+import json
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epiplan.data.date_formats import is_date
+from epiplan.errors import InputError
+
+MAX_JSON_BYTES = 200_000_000
+
+Record = dict[str, Any]
+
+
+def json_frame(path: Path, encoding: str) -> pd.DataFrame:
+    if path.stat().st_size > MAX_JSON_BYTES:
+        raise InputError(f"'{path.name}' is over the limit for JSON, {MAX_JSON_BYTES / 1e6:.0f} MB. Save it as CSV.")
+    try:
+        records = _records(_parsed(path.read_text(encoding).lstrip("\ufeff")), depth=0)
+    except UnicodeError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"'{path.name}' is not valid JSON ({error}). Check that it was downloaded in full.") from None
+    if len(records) < 2 and not _is_dated(records):
+        raise InputError(f"'{path.name}' is JSON, but holds no list of dated records. Is it the right file?")
+    return pd.DataFrame(records, dtype=object)
+
+
+def _parsed(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+        return [json.loads(line) for line in text.split("\n") if line.strip()]  # JSON Lines
+
+
+def _records(node: Any, depth: int) -> list[Record]:
+    if isinstance(node, list):
+        if node and all(isinstance(row, list) for row in node):
+            return _from_rows(node)
+        return [record for item in node if isinstance(item, dict) for record in _records(item, depth)]
+    if not isinstance(node, dict):
+        return []
+    if all(map(_is_scalar, node.values())) and not _keyed_by_date(node):
+        return [node]
+    if (listed := _numbered(node)) is not node:
+        return _records(listed, depth)
+    if _keyed_by_date(node):
+        return [
+            {"date": date, **record}
+            for date, value in node.items()
+            for record in ([{"value": value}] if _is_scalar(value) else _records(value, depth + 1))
+        ]
+    return _from_columns(node) or _from_branches(node, depth)
+
+
+def _from_branches(node: dict[str, Any], depth: int) -> list[Record]:
+    """The rows under an object's keys. Several series are told apart by their keys, as regions or measures are."""
+    branches = {key: _records(value, depth + 1) for key, value in node.items() if not _is_scalar(value)}
+    series = {key: rows for key, rows in branches.items() if len(rows) > 1}
+    series = {key: rows for key, rows in series.items() if _is_dated(rows)} or series
+    if not series or (not any(map(_is_dated, series.values())) and _is_dated([_flat(node)])):
+        return [_flat(node)]
+    # A name beside a series labels it. A number or a date there describes the download.
+    labels = {key: value for key, value in node.items() if isinstance(value, str) and not _is_date(value, key)}
+    if all(_keyed_by_date(node[key]) and rows[0].keys() == {"date", "value"} for key, rows in series.items()):
+        dates = dict.fromkeys(date for key in series for date in node[key])
+        return [{**labels, "date": date, **{key: node[key].get(date) for key in series}} for date in dates]
+    name = "key" if depth == 0 else f"key {depth + 1}"
+    return [labels | ({name: key} if len(series) > 1 else {}) | row for key, rows in series.items() for row in rows]
+
+
+def _from_columns(node: dict[str, Any]) -> list[Record]:
+    """An object with a list for each column, or with a list of names and a list of rows."""
+    lists = {key: listed for key, value in node.items() if isinstance(listed := _numbered(value), list) and listed}
+    rows = next((each for each in lists.values() if all(isinstance(row, list) for row in each)), None)
+    if rows is not None and (names := _column_names(node, len(rows[0]))):
+        index = [{"index": each} for each in lists.get("index", [])]
+        records = _from_rows([names, *rows])
+        return [a | b for a, b in zip(index, records, strict=True)] if len(index) == len(records) else records
+    columns = {key: values for key, values in lists.items() if all(map(_is_scalar, values))}
+    length = max(map(len, columns.values()), default=0)
+    columns = {key: values for key, values in columns.items() if len(values) == length}
+    records = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return records if len(columns) > 1 and (_is_dated(records) or len(columns) == len(node)) else []
+
+
+def _column_names(node: dict[str, Any], width: int) -> list[str]:
+    for key, value in node.items():
+        if key in ("columns", "fields", "headers", "header") and isinstance(value, list) and len(value) == width:
+            return [str(each.get("name", each.get("id")) if isinstance(each, dict) else each) for each in value]
+        if isinstance(value, dict) and (names := _column_names(value, width)):
+            return names
+    return []
+
+
+def _from_rows(rows: list[list[Any]]) -> list[Record]:
+    headed = all(isinstance(cell, str) and not is_date(cell) for cell in rows[0])
+    names = rows[0] if headed else [f"column {place + 1}" for place in range(len(rows[0]))]
+    return [_flat(dict(zip(names, row, strict=False))) for row in rows[headed:]]
+
+
+def _flat(node: dict[str, Any], prefix: str = "") -> Record:
+    """One record, whose nested objects give names such as deaths.new."""
+    record: Record = {}
+    for key, value in node.items():
+        if isinstance(value, dict):
+            wraps = key in ("attributes", "properties", "fields")  # as ArcGIS, GeoJSON and Opendatasoft do
+            record |= _flat(value, prefix if wraps else f"{prefix}{key}.")
+        elif _is_scalar(value):
+            record[prefix + key] = value
+    return record
+
+
+def _numbered(node: Any) -> Any:
+    """pandas writes a list as an object whose keys are row numbers."""
+    if isinstance(node, dict) and len(node) > 1 and list(node) == list(map(str, range(len(node)))):
+        return list(node.values())
+    return node
+
+
+def _is_scalar(value: Any) -> bool:
+    return not isinstance(value, dict | list)
+
+
+def _is_date(value: Any, key: str) -> bool:
+    return isinstance(value, str | int | float) and is_date(str(value), key)
+
+
+def _keyed_by_date(node: Any) -> bool:
+    # Five digits are more likely a county's code than a spreadsheet's day number.
+    return (
+        isinstance(node, dict) and bool(node) and all(len(key) > 5 and is_date(key, "date") for key in islice(node, 3))
+    )
+
+
+def _is_dated(records: list[Record]) -> bool:
+    return any(_is_date(value, key) for record in records[:3] for key, value in record.items())

@@ -1,0 +1,64 @@
+"""Values of a running total that are no reports: a 0 for a day not yet counted, or a slip of the keyboard."""
+
+import numpy as np
+import pandas as pd
+
+from epiplan.data.reading import Reading, counted
+
+_LEAST_FALL = 10  # deaths
+_LEAST_SHARE = 0.1  # of the total
+_LONGEST_SPIKE = 7  # reports
+_LONGEST_DIP = 30  # reports, unless all are alike
+_FEWEST_TO_COLLAPSE = 20  # deaths; a smaller total may really be revised away
+
+
+def off_track(totals: np.ndarray, least_share: float = _LEAST_SHARE) -> np.ndarray:
+    """Which totals lie in a dip or spike that begins and ends with a jump, between totals that continue each other."""
+    off = np.zeros(len(totals), bool)
+    falls = totals[:-1] - totals[1:]
+    to_nothing = (totals[1:] <= 0) & (falls > 0)
+    for low in np.flatnonzero(to_nothing | (falls >= np.maximum(_LEAST_FALL, least_share * totals[:-1]))) + 1:
+        if off[low - 1]:
+            continue
+        middle = (totals[low - 1] + totals[low]) / 2
+        stop = low + int(np.argmax(totals[low:] > middle))
+        start = low - int(np.argmax(totals[:low][::-1] < middle))
+        fall, runs = falls[low - 1], []
+        brief = stop - low <= _LONGEST_DIP or np.ptp(totals[low:stop]) <= 1
+        if stop > low and brief and totals[stop] - totals[stop - 1] >= 0.8 * fall:
+            runs.append(slice(low, stop))
+        resumes = start < low and 0 < totals[start - 1] <= totals[low] * 1.02 and totals[low] > 1
+        if resumes and low - start <= _LONGEST_SPIKE and totals[start] - totals[start - 1] >= 0.8 * fall:
+            runs.append(slice(start, low))
+        if runs:
+            off[min(runs, key=lambda run: run.stop - run.start)] = True
+    return off
+
+
+def sound_length(totals: np.ndarray) -> int:
+    """How many totals come before a last stretch that stays under half their level."""
+    if len(totals) < 4:
+        return len(totals)
+    level = np.lib.stride_tricks.sliding_window_view(totals, 3).min(axis=1).max()  # one mistyped total sets no level
+    if level < _FEWEST_TO_COLLAPSE and not (level > 0 and totals[-1] <= 0):
+        return len(totals)
+    return int(np.flatnonzero(totals >= level / 2)[-1]) + 1
+
+
+def without_placeholders(strata: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """The running totals of the parts, with no value where one is off its track."""
+    totals = strata.to_numpy(copy=True)
+    off = np.zeros(totals.shape, bool)
+    for part in np.flatnonzero((strata.ffill().diff() < 0).any()):
+        known = np.flatnonzero(~np.isnan(totals[:, part]))
+        off[known, part] = off_track(totals[known, part])
+    if not off.any():
+        return strata
+    day, part = np.argwhere(off)[0]
+    reading.warn(
+        f"Passed over {counted(off.sum(), 'running total')} out of line with those before and after, the first "
+        f"{totals[day, part]:,.0f} on {strata.index[day]:%Y-%m-%d}. The next report covers those days.",
+        kind="placeholders",
+        weight="footnote",
+    )
+    return strata.mask(off).dropna(how="all")
