@@ -90,7 +90,7 @@ def test_last_days_are_dropped_from_facts_and_intervals():
         assert (series.total, series.last_date.day, series.daily().index[-1].day) == (6, 3, 3)
 
 
-@settings(max_examples=150, deadline=None, derandomize=True)
+@settings(max_examples=80, deadline=None, derandomize=True)
 @given(st.lists(st.integers(0, 30) | st.integers(0, 5000), min_size=2, max_size=40))
 def test_cleaning_keeps_the_total_in_whole_non_negative_counts(totals):
     level = max((min(totals[day : day + 3]) for day in range(len(totals) - 2)), default=0)

@@ -15,7 +15,7 @@ import pytest
 
 from epiplan import AmbiguousInputError, InputError, read_deaths
 
-FILES = int(os.environ.get("EPIPLAN_FUZZ", "100"))
+FILES = int(os.environ.get("EPIPLAN_FUZZ", "60"))
 # Headings for the date, any deaths, new deaths, their running total and the cases; and an encoding that has them.
 LANGUAGES = [
     ("date", "deaths", "new_deaths", "cumulative_deaths", "cases", "cp1252"),

@@ -70,10 +70,11 @@ def _without_last_pause(intervals: pd.DataFrame, reading: Reading) -> pd.DataFra
     # The lesser of two weeks' rates, so that a lone large count makes no pause.
     rate = min((deaths[week].sum() / lengths[week].sum() if len(week) else 0) for week in weeks)
     silent = int(lengths[stop:].sum())
-    if min(rate, 7 * deaths[stop - 1]) * min(silent, 7) < DEATHS_EXPECTED_IN_A_PAUSE:
+    # Counts that taper to zero are late, not paused.
+    if min(rate, 2 * deaths[stop - 1] / lengths[stop - 1]) * min(silent, 7) < DEATHS_EXPECTED_IN_A_PAUSE:
         return intervals
     reading.warn(
-        f"Nothing is reported for the last {counted(silent, 'day')}, after about {rate:,.0f} {reading.measure} a day. "
+        f"The series ends in {counted(silent, 'day')} of zero, after about {rate:,.0f} {reading.measure} a day. "
         f"Took that for a pause in reporting, so the cleaned counts end on {intervals['end'].iloc[stop - 1]:%Y-%m-%d}.",
         kind="ends_in_pause",
         weight="footnote" if silent < 7 else "caution",
