@@ -239,12 +239,12 @@ def test_first_waves_fit(shared, file, region, population):
 
 
 def test_a_curve_that_misses_the_end_is_not_carried_forward(simulated):
-    deaths = simulated({0: 2.5, 38: 0.6, 80: 1.6, 130: 0.85}, 230, "us-2020")
-    fit = epiplan.fit(deaths[:200], kind="daily", population=8_000_000, phases=2)
+    deaths = simulated({0: 2.5, 38: 0.6, 80: 1.6, 130: 0.85}, 230, "us-2020", 80_000_000)
+    fit = epiplan.fit(deaths[:200], kind="daily", population=80_000_000, phases=2)
     assert fit.misses_end
     assert fit.forecast_deaths[0] == pytest.approx(deaths[200:228].sum(), rel=0.05)
     assert fit.to_frame().query("forecast")["fitted"].sum() == pytest.approx(fit.forecast_deaths[0])
-    ahead = epiplan.simulate(fit.scenario).to_frame()["daily_deaths"][:21] * 8e6
+    ahead = epiplan.simulate(fit.scenario).to_frame()["daily_deaths"][:21] * 8e7
     assert ahead.to_numpy() == pytest.approx(deaths[199:220].to_numpy(), rel=0.05)
     assert (fit.warnings[0].weight, fit.warnings[0].mends) == ("grave", (Command("forecast"),))
 
