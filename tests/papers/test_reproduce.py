@@ -1,4 +1,5 @@
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ from pytest import approx
 import epiplan
 from epiplan.papers.checks import Cause, Sheet, cut_off
 from epiplan.papers.new_york import check_new_york, read_new_york
+from epiplan.papers.sir_macro import macroeconomics_of_epidemics
 
 DOCS = Path(__file__).resolve().parents[2] / "docs" / "papers.md"
 
@@ -89,7 +91,14 @@ def test_the_command_shows_every_row_and_redraws_the_figures(result, run, monkey
     monkeypatch.setattr(epiplan, "reproduce", lambda nyc_file: result)  # it has just been run
     shown = run("reproduce --report papers.html")
     assert shown.count(" matches ") - 1 == result.counts["matches"]  # one is in the note on tolerance
-    assert (tmp_path / "papers.html").read_text("utf-8").count("<img") == 14
+    assert (tmp_path / "papers.html").read_text("utf-8").count("<img") == 15
+    assert "give --nyc-file." in shown and "give `nyc_file`." in result.to_frame()["reason"].str.cat()
+
+
+def test_sir_macro_is_skipped_without_its_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "casadi", None)
+    rows = macroeconomics_of_epidemics().checks
+    assert len(rows) == 6 and all(row.status == "skipped" and "'control' extra" in row.reason for row in rows)
 
 
 def test_new_york(shared):

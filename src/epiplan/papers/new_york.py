@@ -6,6 +6,7 @@ import epiplan
 from epiplan import theory
 from epiplan.errors import InputError
 from epiplan.files import PathLike
+from epiplan.notices import Notice, Option
 from epiplan.papers.checks import UNKNOWN, Cause, Sheet
 from epiplan.papers.exhibits import Exhibit, Panel
 
@@ -30,14 +31,18 @@ _PRINTED = {
 
 
 def read_new_york(path: PathLike) -> epiplan.DeathSeries:
-    wanted = "Give probable-confirmed-dod.csv, from the New York City health department's coronavirus-data archive."
+    source = (
+        " the file probable-confirmed-dod.csv, from the New York City health department's coronavirus-data archive."
+    )
+    wanted = Notice(" Give ", Option("nyc_file"), source)
     try:
         series = epiplan.read_deaths(path, column=["CONFIRMED_COUNT", "PROBABLE_COUNT"])
     except InputError as error:
-        raise InputError(f"{error} {wanted}") from None
+        raise InputError(Notice(error.args[0], wanted)) from None
     if series.first_date > _FIRST_DATE or series.last_date < _LAST_DATE:
         span = f"{series.first_date} to {series.last_date}"
-        raise InputError(f"'{path}' runs from {span}, and the paper uses {_FIRST_DATE} to {_LAST_DATE}. {wanted}")
+        rule = f"'{path}' runs from {span}, and the paper uses {_FIRST_DATE} to {_LAST_DATE}."
+        raise InputError(Notice(rule, wanted))
     return series
 
 
@@ -45,8 +50,9 @@ def check_new_york(sheet: Sheet, deaths: epiplan.DeathSeries | None) -> None:
     sheet.section = "6.2"
     rows = iter(_PRINTED.items())
     if deaths is None:
+        reason = Notice("This needs New York City's deaths: give ", Option("nyc_file"), ".", kind="skipped")
         for row in rows:
-            sheet.check(*row, None, otherwise="This needs New York City's deaths: give --nyc-file.")
+            sheet.check(*row, None, otherwise=reason)
         return
     rise = epiplan.estimate_growth(deaths, start="2020-03-14", until="2020-04-02", bases=_BASES)
     fall = epiplan.estimate_growth(

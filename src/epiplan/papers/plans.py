@@ -25,7 +25,7 @@ def check_best_plan(
             f"The printed plan is not the best under the paper's equations: days {printed_days} lose "
             f"{printed.loss:.5f}, and a search of every plan finds {best_days}, which lose {best.loss:.5f}."
         )
-        if any("one person" in warning for warning in best.warnings):
+        if any(getattr(warning, "kind", "") == "too_few_infected" for warning in best.warnings):
             reason += " Ours is brittle, though: it takes infections below one person."
     else:
         reason = f"The printed plan loses no more than ours, {best.loss:.5f}. The cause is unknown."

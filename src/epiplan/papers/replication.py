@@ -1,4 +1,4 @@
-"""All five papers at once."""
+"""All the papers at once."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -13,6 +13,7 @@ from epiplan.papers.dynamics import dynamics
 from epiplan.papers.exit import looking_for_the_exit
 from epiplan.papers.moll import lockdowns_in_sir
 from epiplan.papers.new_york import read_new_york
+from epiplan.papers.sir_macro import macroeconomics_of_epidemics
 from epiplan.papers.tractable import tractable_models
 from epiplan.progress import track
 from epiplan.results import Result
@@ -30,18 +31,31 @@ class Replication(Result, shows="rows"):
     _sheets: tuple[Sheet, ...] = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """The `rows` and the `counts`, ready for JSON."""
         return {"rows": [asdict(row) for row in self.rows], "counts": dict(self.counts)}
 
     def to_frame(self) -> "pd.DataFrame":
+        """A line for each of the `rows`."""
         import pandas as pd
 
         return pd.DataFrame(map(asdict, self.rows))
 
 
 def reproduce(nyc_file: PathLike | None = None) -> Replication:
-    """Recompute the numbers that the five papers print, from the inputs that they state.
+    """Recompute the numbers that the papers print, from the inputs that they state.
 
-    `nyc_file` is New York City's probable-confirmed-dod.csv. Without it, the rows that need it are skipped.
+    The rows of the SIR-macro model need the `control` extra, and are skipped without it.
+
+    Args:
+        nyc_file: New York City's probable-confirmed-dod.csv. Without it, the rows that need it are skipped.
+
+    Returns:
+        A row for each printed number, and their `counts` by status. A report of it also redraws the papers' figures.
+
+    >>> import epiplan
+    >>> row = epiplan.reproduce().rows[-1]
+    >>> row.quantity, row.published, round(row.computed, 3), row.status
+    ('Consumption at its lowest, %', -9.77, -9.766, 'matches')
     """
     new_york = None if nyc_file is None else read_new_york(nyc_file)
     papers: tuple[Callable[[], Sheet], ...] = (
@@ -50,6 +64,7 @@ def reproduce(nyc_file: PathLike | None = None) -> Replication:
         looking_for_the_exit,
         lockdowns_in_sir,
         tractable_models,
+        macroeconomics_of_epidemics,
     )
     sheets = tuple(paper() for paper in track(papers, "Recomputing the papers", len(papers)))
     rows = tuple(row for sheet in sheets for row in sheet.checks)

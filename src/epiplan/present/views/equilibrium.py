@@ -8,6 +8,7 @@ import numpy as np
 from epiplan.households.allocation import Allocation
 from epiplan.households.equilibria import Equilibrium
 from epiplan.model.schedules import vaccine_arrival
+from epiplan.notices import Command, Notice, Setting
 from epiplan.policy.base import day_in_words
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
@@ -202,12 +203,12 @@ def _method(result: Equilibrium) -> Text:
     text = f"{_BELIEFS[result.expectations]} Every condition of equilibrium holds to {max(residual, 1e-16):.0e}."
     households = result.scenario.households
     if households and households.time == "discrete":
-        text += (
-            f" The epidemic moves once every {households.step_days:g} days, so with no reaction it differs a little "
-            "from the continuous one of the other commands."
-        )
+        moves = f" The epidemic moves in jumps of {households.step_days:g} days. For the smooth one of "
+        text = Notice(text, moves, Command("simulate"), ", give ", Setting("households.time", "continuous"), ".")
     if result.tax_is_local_optimum:
-        text += " The tax is set week by week and announced on day 0. A quite different path might do better."
+        text = Notice(
+            text, " The tax is set week by week and announced on day 0. A quite different path might do better."
+        )
     return Text(text, "Method")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from epiplan.notices import Notice
 from epiplan.papers.checks import Check, Sheet
 from epiplan.papers.exhibits import Exhibit, Panel
 from epiplan.papers.replication import Replication
@@ -34,7 +35,7 @@ def _numbers(row: Check) -> tuple[str, str]:
 
 
 def _tables(sheet: Sheet) -> list[Table]:
-    reasons = dict.fromkeys(row.reason for row in sheet.checks if row.reason)
+    reasons = dict.fromkeys(str(row.reason) for row in sheet.checks if row.status == "differs")
     notes = {reason: str(number) for number, reason in enumerate(reasons, 1)}
     rows = [
         (
@@ -48,10 +49,11 @@ def _tables(sheet: Sheet) -> list[Table]:
     ]
     columns = ("Where", "Quantity", "Status", "Published", "Computed", "Note")
     differing = [index for index, row in enumerate(sheet.checks) if row.status == "differs"]
-    return [
-        Table(sheet.paper, columns, rows, text_columns=3, best_rows=differing),
-        Table(f"{sheet.paper}: notes", ("Note", "Reason"), [(number, why) for why, number in notes.items()], "", 2),
-    ]
+    skipped = next((row.reason for row in sheet.checks if row.status == "skipped"), None)
+    note = Notice("Some rows are skipped. ", skipped) if skipped else ""
+    checks = Table(sheet.paper, columns, rows, note, text_columns=3, best_rows=differing)
+    why = Table(f"{sheet.paper}: notes", ("Note", "Reason"), [(number, text) for text, number in notes.items()], "", 2)
+    return [checks, why] if notes else [checks]
 
 
 def _draw_panel(axes: "Axes", panel: Panel, colours: dict[str, str]) -> None:
@@ -113,9 +115,9 @@ def view(result: Replication) -> Document:
     note = "A number matches if ours is within half a unit of its last printed digit."
     totals = Table("By paper", ("", "Match", "Differ", "Skipped"), summary, note)
     return Document(
-        title="The five papers, recomputed",
+        title="The papers, recomputed",
         headline=f"Of {len(result.rows)} checks against printed numbers, {matches} match and {differs} differ"
-        + f"; {skipped} need New York City's deaths" * bool(skipped)
+        + f"; {skipped} are skipped" * bool(skipped)
         + ".",
         blocks=[totals, *blocks],
     )
