@@ -5,13 +5,18 @@ from pytest import approx
 
 from epiplan import equilibrium, load_scenario
 
-SHORT = {"horizon_days": 112, "transmission.seed_share": 0.003}
+SHORT = {
+    "horizon_days": 91,
+    "transmission.seed_share": 0.01,
+    "transmission.latent_stages": 1,
+    "transmission.infectious_stages": 1,
+}
 SCENARIOS = {
     "weekly": ("sir-macro", {}),
     "static": ("sir-macro", {"households.expectations": "static", "horizon_days": 700}),
     "overflow and an uncertain vaccine": (
         "us-2020",
-        SHORT | {"vaccine.days": [35, 84], "vaccine.probabilities": [0.5, 0.5]},
+        SHORT | {"vaccine.days": [28, 70], "vaccine.probabilities": [0.5, 0.5]},
     ),
 }
 

@@ -50,7 +50,7 @@ def test_every_way_of_giving_a_tax_reads_the_same(run):
         ("--set households.step_days=1.5", "does not fit the days"),
         ("--set households.work_share=0.9", "over 1"),
         ("--set households.step_days=21", "--set households.time=continuous"),
-        ("--set reproduction.open=6", "more people than are susceptible"),
+        ("--set reproduction.initial=6", "more people than are susceptible"),
         ("--set economy.sick_absence=1", "--set households.sick_pay=0.8"),
         ("--set economy.discount_rate=0", "economy.discount_rate = 0"),
         ("--set economy.lockdown_employment=0 --lock 0 --release 14", "economy.lockdown_employment = 0"),

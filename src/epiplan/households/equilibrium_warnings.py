@@ -1,7 +1,5 @@
 """Where an equilibrium should not be taken at face value."""
 
-import math
-
 import numpy as np
 
 from epiplan.engine.paths import open_reproduction
@@ -19,8 +17,8 @@ _REBOUND = 1.1  # effective R
 def assumption_warnings(system: FlowSystem, households: Households, chosen: Allocation) -> list[str]:
     scenario, locked_run = system.scenario, chosen._paths.waiting[-1, system.structure.groups[0].streak]
     given, reacts, found = scenario.reproduction, households.expectations != "none", list[str]()
-    undo = Setting("reproduction.open", float(f"{given.initial:.7g}"))
-    is_lower = reacts and given.open < given.initial and not math.isclose(given.open, given.initial, rel_tol=1e-6)
+    undo = Setting("reproduction.open", float(f"{given.initial:.3g}"))
+    is_lower = reacts and given.open < 0.99 * given.initial
     if is_lower and not given.learning_days:
         text = (
             f"R with everything open is {given.open:.3g}, down from {given.initial:.3g} at first. If that fall came "

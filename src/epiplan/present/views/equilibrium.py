@@ -12,7 +12,7 @@ from epiplan.notices import Command, Notice, Setting
 from epiplan.policy.base import day_in_words
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
-from epiplan.present.style import count, decimals, significant
+from epiplan.present.style import count, significant
 from epiplan.present.views.shared import finish_panel, panels
 from epiplan.scenario.money import in_money
 
@@ -39,7 +39,7 @@ def _change(share: float) -> str:
 
 def _signed(number: float, write: Callable[[float], str]) -> str:
     text = write(abs(number))
-    return text if text == write(0.0) else f"{'−' if number < 0 else '+'}{text}"
+    return f"{'−' if number < 0 else '+'}{text}" if set(text) & set("123456789") else write(0.0)
 
 
 def _policy_in_words(result: Equilibrium) -> str:
@@ -59,11 +59,12 @@ def _policy_in_words(result: Equilibrium) -> str:
 
 
 def _from_to(before: Allocation, after: Allocation) -> str:
-    return (
-        f"deaths from {count(before.deaths_per_million)} to {count(after.deaths_per_million)} per million, and the "
-        f"first year's consumption from {_change(before.consumption_first_year)} to "
-        f"{_change(after.consumption_first_year)}"
-    )
+    deaths = [count(case.deaths_per_million) for case in (before, after)]
+    consumption = [_change(case.consumption_first_year) for case in (before, after)]
+    if len({*deaths, *consumption}) <= 2:
+        return f"next to no change, with {deaths[0]} deaths per million"
+    lives, spending = (" to ".join(each) for each in (deaths, consumption))
+    return f"deaths from {lives} per million, and the first year's consumption from {spending}"
 
 
 def _headline(result: Equilibrium) -> str:
@@ -111,6 +112,8 @@ def _chart(result: Equilibrium, name: str, title: str, shown: list[tuple[str, st
         grid = figure.subplots(-(-len(shown) // 2), 2, sharex=True, squeeze=False)
         for axes, (key, heading, factor) in zip(grid.flat, shown, strict=True):
             _draw_cases(axes, result, key, factor)
+            if key == "contact":
+                axes.set_ylim(top=max(axes.get_ylim()[1], 105))
             if key.endswith(("consumption", "hours")):
                 axes.set_title(heading)
                 axes.axhline(0, color=style.INK, lw=0.6)
@@ -152,7 +155,7 @@ def _cases_table(result: Equilibrium) -> Table:
     }
     if result.peak_icu_ratio is not None:
         lines["  for want of a bed"] = lambda case: count(case.overflow_deaths_per_million)
-        lines["Peak ICU load, times capacity"] = lambda case: decimals(case.peak_icu_ratio, 2)
+        lines["Peak ICU load, of capacity"] = lambda case: style.percent(case.peak_icu_ratio)
     lines |= {
         "Consumption, first year": lambda case: _change(case.consumption_first_year),
         "  at its lowest": lambda case: _change(case.consumption_trough),
