@@ -80,13 +80,17 @@ def assumptions_table(scenarios: Sequence[Scenario]) -> Table:
     meanings = {key: each.meaning for values in listed for key, each in values.items()}
     sections = list(dict.fromkeys(key.rpartition(".")[0] for key in meanings))
     rows = [
-        (meanings[key], key, *(_shown(values[key].value) if key in values else "–" for values in listed))
+        [meanings[key], key, *(_shown(values[key].value) if key in values else "–" for values in listed)]
         for key in sorted(meanings, key=lambda key: sections.index(key.rpartition(".")[0]))
     ]
     names = [scenario.name for scenario in shown] if len(shown) > 1 else ["Value"]
-    note = f"The first {len(shown)} of {len(scenarios)} scenarios." if len(shown) < len(scenarios) else ""
-    has_lists = any(len(cell) > _LONGEST_WORD for row in rows for cell in row[2:])  # those must wrap, as words do
-    return Table("All assumptions", ["Assumption", "Key", *names], rows, note, 2 + len(names) * has_lists)
+    notes = [f"The first {len(shown)} of {len(scenarios)} scenarios."] * (len(shown) < len(scenarios))
+    for row in rows:  # a state or a matrix would take the whole width
+        for index, name in enumerate(names, 2):
+            if len(row[index]) > 2 * _LONGEST_WORD:
+                notes.append(f"{row[1]}{f' in {name}' * (len(shown) > 1)} = {row[index]}.")
+                row[index] = "see below"
+    return Table("All assumptions", ["Assumption", "Key", *names], rows, " ".join(notes), text_columns=2)
 
 
 def _image_source(chart: Chart, inches: float | None = None) -> str:

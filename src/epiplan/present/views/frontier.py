@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ROWS_PER_CURVE = 14
+_LABEL_INCHES = 0.8  # a shorter jump has no room for its label
 _SHOWN_BEYOND = 10  # the last points save a life at any price
 
 
@@ -49,6 +50,7 @@ def _chart(frontier: Frontier) -> Chart:
 
     def draw(figure: "Figure") -> None:
         axes, curves = figure.subplots(), _curves(frontier)
+        span = np.ptp([point.deaths_per_million for point in frontier.points])
         for index, (work_days, points) in enumerate(curves.items()):
             colour, name = style.colour(index), f"k = {work_days}" if len(curves) > 1 else None
             axes.plot(*places(points), ".", color=colour, ms=3.5, alpha=0.35, mew=0)
@@ -57,7 +59,7 @@ def _chart(frontier: Frontier) -> Chart:
                 if jump.below.work_days == work_days:
                     ends = places([jump.below, jump.above])
                     axes.plot(*ends, "--", color=colour, lw=1)
-                    if len(curves) <= 2:
+                    if len(curves) <= 2 and np.ptp(ends[0]) / span * figure.get_figwidth() > _LABEL_INCHES:
                         middle = (float(np.mean(ends[0])), float(np.mean(ends[1])))
                         box = {"fc": "white", "ec": colour, "boxstyle": "round,pad=0.2", "lw": 0.6}
                         axes.annotate(

@@ -118,10 +118,10 @@ def view(plan: RobustPlan) -> Document:
         blocks=[
             _table(plan),
             Text(worth, "What the protection costs"),
-            *_charts(plan),
-            *calendar_charts(plan.best),
             *degree_tables(plan.best),
             replace(brittleness_table(plan.best, plan.brittleness), title="How brittle is it in the nominal scenario?"),
+            *_charts(plan),
+            *calendar_charts(plan.best),
             *group_tables(plan.best),
             *varied,
             Text(search),

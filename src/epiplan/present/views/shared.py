@@ -69,7 +69,7 @@ def loss_figure(years_of_gdp: float, scenario: Scenario, meaning: str) -> tuple[
     share = f"{round(years_of_gdp, 3) + 0.0:.1%}"
     if scenario.economy.gdp_per_head is None:
         return share, f"of a year's GDP {meaning}"
-    return style.loss(years_of_gdp, scenario, 2), f"{meaning} ({share} of a year's GDP)"
+    return style.loss(years_of_gdp, scenario), f"{meaning} ({share} of a year's GDP)"
 
 
 def key_figures(outcome: Outcome) -> list[tuple[str, str]]:
