@@ -76,3 +76,12 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def cache_folder() -> Path:
+    """Where epiplan keeps what may be deleted at any time."""
+    import platformdirs
+
+    if parent := os.environ.get("XDG_CACHE_HOME"):
+        return Path(parent, "epiplan")
+    return platformdirs.user_cache_path("epiplan", appauthor=False)

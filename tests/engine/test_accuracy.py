@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from oracles.brute_force import score
 from oracles.longhand import assert_figures, longhand
 from oracles.scenarios import EXTENSIONS, random_scenario
 
 from epiplan import Cycle, Intensity, Lockdown, load_scenario, simulate
 from epiplan.engine.kernel import day_kernel, new_state
+from epiplan.engine.paths import follow_calendar
 from epiplan.engine.reference import solve
 from epiplan.engine.scorer import Scorer
 from epiplan.model import Row, flow_system
@@ -80,9 +82,20 @@ def test_deaths_by_a_day_do_not_depend_on_the_horizon():
 def test_lanes_do_not_affect_each_other():
     system = flow_system(load_scenario("us-2020"))
     together, alone = new_state(system.start, 8), new_state(system.start, 1)
-    together[:, system.locks[0]] = np.linspace(0, 1, 8).reshape(2, 4)
+    together[:, system.locks[0]] = np.linspace(0, 1, 8).reshape(len(together), -1)
     alone[:, system.locks[0]] = 1
     for values in system.values[:30]:
         for state in (together, alone):
             day_kernel(system.structure).advance(state, values, 1)
     assert together[-1, :, -1].tolist() == alone[0, :, 0].tolist()
+
+
+@pytest.mark.parametrize("extension", ["none", "behaviour at work", "quadratic", "waning", "hold", "step", "groups"])
+def test_a_hazard_gives_the_mean_over_its_dates_though_finished_epidemics_are_merged(extension):
+    values = EXTENSIONS[extension] | {"horizon_days": 500}
+    scenario = random_scenario(2, values=values).with_values({"vaccine": {"hazard_per_day": 0.02}})
+    system, calendar = flow_system(scenario), Lockdown(5, 30).calendar(scenario)
+    output, life, dead, peak = score(scenario, calendar[None])
+    end = follow_calendar(system, calendar).expected[-1]
+    found = end[Row.OUTPUT_LOSS], end[Row.LIFE_LOSS], end[system.dead].sum(), end[Row.PEAK_LOAD]
+    assert found == pytest.approx((output[0], life[0], dead[0], peak[0]), rel=1e-11)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import epiplan
-from epiplan.engine import branches, native
+from epiplan.engine import branches, compiler, native, rebound
 from epiplan.engine.fingerprint import fingerprint
 
 # A loop in a new package, whose result depends on three other files.
@@ -25,13 +25,16 @@ def helper():
 """,
     "extra/loop.py": """
 from epiplan.engine.native import native
+from epiplan.engine.standalone import standalone
 from epiplan.extra.constants import UNITS
 from epiplan.extra.helper import helper
 from epiplan.extra.pair import Pair
-@native
-def loop(pair):
+def first(pair):
     return UNITS + helper() + pair.left
-print(loop(Pair(1000, 2000)))
+def second(pair):
+    return UNITS + helper() + pair.left
+found = native(first)(Pair(1000, 2000)), standalone(second)(Pair(1000, 2000))
+print(found[0] if found[0] == found[1] else 0)
 """,
 }
 
@@ -68,27 +71,27 @@ def test_an_upgrade_of_another_file_is_compiled_in(install):
         file = install / f"epiplan/extra/{name}.py"
         file.write_text(file.read_text().replace(old, new))
         assert result(start(install)) == expected
-    assert len(list(install.rglob("*.native"))) == 1
+    assert len(list(install.rglob("*.native"))) == 2
 
 
 def test_the_cache_survives_a_race_damage_and_a_folder_that_cannot_be_written(install):
     assert list(map(result, [start(install), start(install)])) == [1111, 1111]
-    (file,) = install.rglob("*.native")
+    (file,) = install.rglob("*second*.native")
     whole = file.read_bytes()
-    file.write_bytes(damaged := whole[:900] + bytes(len(whole) - 1800) + whole[-900:])
+    file.write_bytes(damaged := whole[:300] + bytes(len(whole) - 600) + whole[-300:])
     assert result(start(install)) == 1111
     assert file.read_bytes() != damaged
     repaired = file.stat()
     assert result(start(install)) == 1111
     assert (file.stat().st_ino, file.stat().st_mtime_ns) == (repaired.st_ino, repaired.st_mtime_ns)
-    nowhere = {"NUMBA_CACHE_DIR": str(file / "cache"), "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator"}
+    nowhere = {"NUMBA_CACHE_DIR": str(file / "cache")}
     assert result(start(install, **nowhere)) == 1111
 
 
-@pytest.mark.parametrize("constant", ["LANES", "TABLE_EVERY_DAYS"])
-def test_the_search_is_keyed_on_the_constants_that_it_imports(monkeypatch, constant):
+@pytest.mark.parametrize(("module", "constant"), [(branches, "LANES"), (rebound, "TABLE_EVERY_DAYS")])
+def test_the_search_is_keyed_on_the_constants_that_it_imports(monkeypatch, module, constant):
     before = fingerprint(branches.follow)
-    monkeypatch.setattr(branches, constant, getattr(branches, constant) * 2)
+    monkeypatch.setattr(module, constant, getattr(module, constant) * 2)
     assert fingerprint(branches.follow) != before
 
 
@@ -97,7 +100,7 @@ def test_ctrl_c_in_a_callback_of_the_compiler_is_not_lost(monkeypatch):
         def __del__(self):  # Python ignores what this raises, as it does in LLVM's callbacks
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(native._DiskCache, "load_overload", lambda *_: Garbage() and None)
+    monkeypatch.setattr(compiler._DiskCache, "load_overload", lambda *_: Garbage() and None)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -105,3 +108,9 @@ def test_ctrl_c_in_a_callback_of_the_compiler_is_not_lost(monkeypatch):
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
         signal.signal(signal.SIGINT, previous)
+
+
+def test_a_warm_plan_does_not_import_numba():
+    program = "import sys, epiplan; epiplan.plan(epiplan.load_scenario('us-2020', {'vaccine.day': 30})); "
+    epiplan.plan(epiplan.load_scenario("us-2020", {"vaccine.day": 30}))
+    subprocess.run([sys.executable, "-c", program + "assert 'numba' not in sys.modules"], check=True)

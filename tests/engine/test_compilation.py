@@ -4,7 +4,8 @@ import llvmlite.binding as llvm
 import pytest
 
 from epiplan import load_scenario
-from epiplan.engine.kernel import day_kernel, target_machine
+from epiplan.engine.kernel import day_kernel
+from epiplan.engine.processor import target_machine
 from epiplan.model import flow_system
 
 

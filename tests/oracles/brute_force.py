@@ -29,21 +29,20 @@ def every_calendar(scenario, work_days=0):
 
 def score(scenario, calendars):
     """The expected output loss, life loss and deaths, and the worst peak load, each by calendar."""
-    system, count = flow_system(scenario), len(calendars)
-    padded = np.resize(calendars, (-(-count // LANES) * LANES, *calendars.shape[1:]))
-    totals, peak = np.zeros((3, count)), np.zeros(count)
-    for arrival in np.flatnonzero(system.arrival):
-        state = new_state(system.start, count)
-        for day, values in enumerate(system.values):
-            state[:, Row.CONTACT] = day < arrival
-            in_force = day < min(arrival, scenario.last_policy_day)
-            state[:, system.locks] = padded[:, day].reshape(len(state), LANES, -1).swapaxes(1, 2) if in_force else 0
-            day_kernel(system.structure).advance(state, values, fine_steps(system))
-        end = by_row(state, count)
-        dead = end[system.dead].sum(axis=0) - system.start[system.dead].sum()
-        totals += system.arrival[arrival] * np.array([end[Row.OUTPUT_LOSS], end[Row.LIFE_LOSS], dead])
-        peak = np.maximum(peak, end[Row.PEAK_LOAD])
-    return (*totals, peak)
+    system = flow_system(scenario)
+    dates = np.flatnonzero(system.arrival)
+    count = len(dates) * len(calendars)
+    state = new_state(system.start, count)
+    arrival, chosen = (np.resize(each, (len(state), LANES)) for each in np.meshgrid(dates, range(len(calendars))))
+    for day, values in enumerate(system.values):
+        state[:, Row.CONTACT] = waiting = day < arrival
+        in_force = day < scenario.last_policy_day
+        state[:, system.locks] = calendars[:, day][chosen].swapaxes(1, 2) * waiting[:, None] if in_force else 0
+        day_kernel(system.structure).advance(state, values, fine_steps(system))
+    end = by_row(state, count).reshape(-1, len(calendars), len(dates))
+    dead = end[system.dead].sum(axis=0) - system.start[system.dead].sum()
+    totals = np.array([end[Row.OUTPUT_LOSS], end[Row.LIFE_LOSS], dead]) @ system.arrival[dates]
+    return (*totals, end[Row.PEAK_LOAD].max(axis=1))
 
 
 def losses(scenario, calendars, limits=None):

@@ -9,8 +9,6 @@ from oracles.scenarios import EXTENSIONS, TWO_GROUPS, random_scenario
 from scipy.ndimage import minimum_filter
 
 from epiplan import InfeasibleError, InputError, Limits, Lockdown, load_scenario, plan, simulate
-from epiplan.engine.paths import fine_steps
-from epiplan.engine.scorer import Scorer
 from epiplan.model import flow_system
 from epiplan.planning.families import Options
 from epiplan.planning.search.choose import best_for
@@ -57,24 +55,11 @@ def test_each_extension(extension, seed):
     assert_search_equals_brute_force(random_scenario(seed, values=EXTENSIONS[extension]))
 
 
-@pytest.mark.parametrize("extension", ["hold", "elimination", "variant", "behaviour at work", "worse care"])
+@pytest.mark.parametrize(
+    "extension", ["hold", "elimination", "variant", "behaviour at work", "worse care", "imports", "groups"]
+)
 def test_cycles_with_extensions(extension):
     assert_search_equals_brute_force(random_scenario(7, 32, EXTENSIONS[extension]), 5)
-
-
-@pytest.mark.parametrize("extension", EXTENSIONS)
-def test_every_bound_is_under_the_loss_that_it_bounds(extension):
-    scenario = random_scenario(9, values={"horizon_days": 130} | EXTENSIONS[extension])
-    system, last = flow_system(scenario), scenario.last_policy_day
-    stems = (np.random.default_rng(0).random((8, last, 1)) < np.linspace(0, 1, 8)[:, None, None]).astype(float)
-    stems = stems.repeat(len(system.locks), axis=2)
-    released = stems[:, None] * (np.arange(last) < np.arange(last + 1)[:, None])[None, :, :, None]
-    true = losses(scenario, released.reshape(-1, *stems.shape[1:])).reshape(8, last + 1)
-    scorer, wanted = Scorer(system, fine_steps(system)), np.ones(true.shape, dtype=bool)
-    assert scorer.releases(stems, wanted)[..., :2].sum(axis=-1) == pytest.approx(true, abs=EXACT)
-    assert (scorer.floors(stems, wanted, (np.inf, np.inf), released=True) <= true + EXACT).all()
-    whatever_follows = np.minimum.accumulate(true[:, ::-1], axis=1)[:, ::-1]
-    assert (scorer.floors(stems, wanted, (np.inf, np.inf), released=False) <= whatever_follows + EXACT).all()
 
 
 def test_the_answer_does_not_depend_on_the_threads(monkeypatch):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from epiplan.errors import InputError
-from epiplan.files import PathLike, write_atomically
+from epiplan.files import PathLike, cache_folder, write_atomically
 from epiplan.notices import Command, Notice, Option, Setting
 
 Result = dict[str, Any]
@@ -24,18 +24,10 @@ def digest(*inputs: Any) -> str:
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
 
-def _cache_folder() -> Path:
-    import platformdirs
-
-    if parent := os.environ.get("XDG_CACHE_HOME"):
-        return Path(parent, "epiplan")
-    return platformdirs.user_cache_path("epiplan", appauthor=False)
-
-
 def default_folder(name: str) -> Path | None:
     """The folder `name` in the user's cache, made if need be, or None if it cannot be written."""
     with contextlib.suppress(OSError, RuntimeError):
-        (folder := _cache_folder() / name).mkdir(parents=True, exist_ok=True)
+        (folder := cache_folder() / name).mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
             return folder
     return None
@@ -44,7 +36,7 @@ def default_folder(name: str) -> Path | None:
 def _former_folders(folder: Path) -> list[Path]:
     """Release 1.0 kept its cache in ~/.cache on every system."""
     with contextlib.suppress(OSError, RuntimeError):
-        if folder.parent == _cache_folder() and not os.environ.get("XDG_CACHE_HOME"):
+        if folder.parent == cache_folder() and not os.environ.get("XDG_CACHE_HOME"):
             return [Path.home() / ".cache" / "epiplan" / folder.name]
     return []
 

@@ -1,29 +1,32 @@
 """The inner loop of every search: follow some calendars, and branch off each at every day of release.
 
 A *stem* is a calendar followed from day 0. A *branch* copies its stem's state on the day of release, so no day is
-computed twice. Branches are kept packed in a pool, so that the kernel's lanes stay full as they are dropped.
+computed twice. Both are kept packed in pools, so that the kernel's lanes stay full as they are dropped.
 """
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from epiplan.engine.kernel import LANES
-from epiplan.engine.native import call_kernel, inlined, native
-from epiplan.engine.rebound import TABLE_EVERY_DAYS, Rebound
+from epiplan.engine.native import call_kernel, inlined
+from epiplan.engine.rebound import TABLE_EVERY_DAYS, Rebound, rebound_cost
+from epiplan.engine.standalone import standalone
+from epiplan.engine.tail import LIFE_LOSS, OUTPUT_LOSS, REACH
 from epiplan.model import Row
 
-OUTPUT_LOSS, LIFE_LOSS, DEAD, PEAK = range(4)  # the last axis of the scores
+PEAK = 3  # the last of the scores, after the tail's three totals
 
 _PEAK_LOAD, _CONTACT = int(Row.PEAK_LOAD), int(Row.CONTACT)
+_OUTPUT_ROW, _LIFE_ROW = int(Row.OUTPUT_LOSS), int(Row.LIFE_LOSS)
 _CHECK_EVERY_DAYS = TABLE_EVERY_DAYS  # a check costs about as much as a day's step
 
 
-class World(NamedTuple):
+class Dynamics(NamedTuple):
     """A flow system as the loop needs it. See `FlowSystem` and `Tail`."""
 
-    address: int
+    day_kernel: int
+    weighing_kernel: int
     steps: int
     rows: np.ndarray
     locks: np.ndarray
@@ -31,173 +34,169 @@ class World(NamedTuple):
     last_arrival: int
     values: np.ndarray
     arrival: np.ndarray
-    totals: np.ndarray
-    floor: np.ndarray
-    reach: np.ndarray
+    tail: np.ndarray
+    tail_is_floor: int
+
+
+class Cutoffs(NamedTuple):
+    """What rules a policy out."""
+
+    loss: float
+    peak: float
+    life_loss: np.ndarray  # by bins of the output loss, the last of them open-ended
+    bins_per_output_loss: float
 
 
 class Pool(NamedTuple):
-    """Epidemics side by side, and the line of the scores that each adds to."""
+    """Epidemics side by side."""
 
-    state: np.ndarray
-    owner: np.ndarray
-
-
-@inlined
-def _weigh(weights: np.ndarray, rows: np.ndarray, state: np.ndarray, lane: int) -> float:
-    block, place, total = lane // LANES, lane % LANES, 0.0
-    for index in range(len(rows)):
-        total += weights[index] * state[block, rows[index], place]
-    return total
+    state: np.ndarray  # [block, row, lane]
+    sums: np.ndarray  # [block, sum, lane]: from the weighing kernel
+    scores: np.ndarray  # [epidemic, 4]: from the vaccine's earlier dates
+    place: np.ndarray  # [epidemic]: what each stands for
 
 
 @inlined
-def _copy(rows: np.ndarray, source: Pool, lane: int, target: Pool, to_lane: int) -> None:
-    block, place, to_block, to_place = lane // LANES, lane % LANES, to_lane // LANES, to_lane % LANES
+def _copy(rows: np.ndarray, source: Pool, lane: int, target: Pool, to_lane: int, place: int) -> None:
     for row in rows:
-        target.state[to_block, row, to_place] = source.state[block, row, place]
-    target.owner[to_lane] = source.owner[lane]
+        target.state[to_lane // LANES, row, to_lane % LANES] = source.state[lane // LANES, row, lane % LANES]
+    for quantity in range(4):
+        target.scores[to_lane, quantity] = source.scores[lane, quantity]
+    target.place[to_lane] = place
 
 
 @inlined
-def _advance(world: World, pool: Pool, count: int, day: int) -> None:
-    call_kernel(world.address, pool.state, (count + LANES - 1) // LANES, world.values[day], world.steps)
+def _advance(model: Dynamics, pool: Pool, count: int, day: int) -> None:
+    call_kernel(model.day_kernel, pool.state, (count + LANES - 1) // LANES, model.values[day], model.steps)
 
 
 @inlined
-def _set_locks(world: World, pool: Pool, lane: int, degrees: np.ndarray, day: int) -> None:
-    for group, row in enumerate(world.locks):
-        pool.state[lane // LANES, row, lane % LANES] = degrees[day, group] if day < world.last_policy_day else 0.0
+def _weigh(model: Dynamics, pool: Pool, count: int, day: int) -> None:
+    blocks = (count + LANES - 1) // LANES
+    call_kernel(model.weighing_kernel, pool.state, blocks, model.tail[day], np.int64(pool.sums.ctypes.data))
 
 
 @inlined
-def _bound(world: World, pool: Pool, lane: int, day: int, waiting: float, ceiling: float, scores: Any) -> float:
-    """The least expected loss that a lane can end with. `waiting` is the chance of no vaccine before today."""
-    owner = pool.owner[lane]
-    if max(pool.state[lane // LANES, _PEAK_LOAD, lane % LANES], scores[owner, PEAK]) > ceiling:
-        return np.inf
-    settled = scores[owner, OUTPUT_LOSS] + scores[owner, LIFE_LOSS]
-    return settled + waiting * _weigh(world.floor[day], world.rows, pool.state, lane)
+def _set_locks(model: Dynamics, pool: Pool, lane: int, degrees: np.ndarray, day: int) -> None:
+    in_force = day < min(model.last_policy_day, len(degrees))
+    for group in range(len(model.locks)):
+        pool.state[lane // LANES, model.locks[group], lane % LANES] = degrees[day, group] if in_force else 0.0
 
 
 @inlined
-def _rebound(world: World, rebound: Rebound, pool: Pool, lane: int, day: int) -> float:
-    """The least loss from infections still to come, if a lane stays open from today."""
-    if day >= rebound.last_day:
-        return 0.0
-    susceptible = pool.state[lane // LANES, rebound.susceptible_row, lane % LANES]
-    seed = _weigh(rebound.seed, world.rows, pool.state, lane)
-    if susceptible < rebound.lowest_level or seed <= 0:
-        return 0.0
-    waves = rebound.infections[(rebound.last_day - day) // TABLE_EVERY_DAYS]
-    level = min(int((susceptible - rebound.lowest_level) / rebound.level_gap), len(waves) - 1)
-    halvings = 1 - math.frexp(seed)[1]
-    return rebound.cost[day] * waves[level, halvings] if 0 <= halvings < waves.shape[1] else 0.0
+def _committed(model: Dynamics, pool: Pool, lane: int, waiting: float, cutoffs: Cutoffs) -> tuple[float, float]:
+    """The least output and life loss that a lane can end with. `waiting` is the chance of no vaccine before today."""
+    block, place = lane // LANES, lane % LANES
+    if max(pool.state[block, _PEAK_LOAD, place], pool.scores[lane, PEAK]) > cutoffs.peak:
+        return np.inf, np.inf
+    output, life = pool.sums[block, OUTPUT_LOSS, place], pool.sums[block, LIFE_LOSS, place]
+    if not model.tail_is_floor:
+        output, life = pool.state[block, _OUTPUT_ROW, place], pool.state[block, _LIFE_ROW, place]
+    return pool.scores[lane, OUTPUT_LOSS] + waiting * output, pool.scores[lane, LIFE_LOSS] + waiting * life
 
 
 @inlined
-def _try_to_close(world: World, pool: Pool, lane: int, day: int, chance: float, safe_load: float, scores: Any) -> bool:
-    """Add a lane's totals to its scores, if the rest of its epidemic is known to be linear."""
-    if day < len(world.values) and _weigh(world.reach[day], world.rows, pool.state, lane) > safe_load:
-        return False
-    owner = pool.owner[lane]
+def _is_hopeless(cutoffs: Cutoffs, output: float, life: float) -> bool:
+    if output == np.inf or output + life > cutoffs.loss:
+        return True
+    bins = len(cutoffs.life_loss)
+    return bins > 0 and life > cutoffs.life_loss[int(min(output * cutoffs.bins_per_output_loss, bins - 1.0))]
+
+
+@inlined
+def _close(source: Pool, lane: int, chance: float, scores: np.ndarray, line: int) -> None:
+    """Add a lane's totals to a line of scores, as the rest of its epidemic is linear."""
     for quantity in range(PEAK):
-        scores[owner, quantity] += chance * _weigh(world.totals[day, quantity], world.rows, pool.state, lane)
-    scores[owner, PEAK] = max(scores[owner, PEAK], pool.state[lane // LANES, _PEAK_LOAD, lane % LANES])
-    return True
+        scores[line, quantity] += chance * source.sums[lane // LANES, quantity, lane % LANES]
+    scores[line, PEAK] = max(scores[line, PEAK], source.state[lane // LANES, _PEAK_LOAD, lane % LANES])
 
 
 @inlined
-def _vaccinate(world: World, pool: Pool, count: int, day: int, safe_load: float, spare: Pool, scores: Any) -> None:
-    """Score the case that the vaccine comes today, leaving the pool as it is for the case that it does not."""
-    chance, lane = world.arrival[day], 0
+def _vaccinate(model: Dynamics, pool: Pool, count: int, day: int, safe_load: float, spare: Pool) -> None:
+    """Score the case that the vaccine comes today, leaving the pool's state for the case that it does not."""
+    chance, horizon, lane = model.arrival[day], len(model.values), 0
+    _weigh(model, pool, count, day)
     while lane < count:
-        running = 0
-        while lane < count and running < len(spare.owner):
-            if pool.owner[lane] >= 0 and not _try_to_close(world, pool, lane, day, chance, safe_load, scores):
-                _copy(world.rows, pool, lane, spare, running)
+        running, later = 0, day
+        while lane < count and running < len(spare.place):
+            if day == horizon or pool.sums[lane // LANES, REACH, lane % LANES] <= safe_load:
+                _close(pool, lane, chance, pool.scores, lane)
+            else:
+                _copy(model.rows, pool, lane, spare, running, lane)
                 spare.state[running // LANES, _CONTACT, running % LANES] = 0.0
-                for row in world.locks:
+                for row in model.locks:
                     spare.state[running // LANES, row, running % LANES] = 0.0
                 running += 1
             lane += 1
-        later = day
         while running:
-            _advance(world, spare, running, later)
+            _advance(model, spare, running, later)
             later += 1
-            if later < len(world.values) and (safe_load < 0 or later % _CHECK_EVERY_DAYS):
+            if later < horizon and (safe_load < 0 or later % _CHECK_EVERY_DAYS):
                 continue
+            _weigh(model, spare, running, later)
             for other in range(running - 1, -1, -1):
-                if _try_to_close(world, spare, other, later, chance, safe_load, scores):
+                if later == horizon or spare.sums[other // LANES, REACH, other % LANES] <= safe_load:
+                    _close(spare, other, chance, pool.scores, spare.place[other])
                     running -= 1
-                    _copy(world.rows, spare, running, spare, other)
+                    _copy(model.rows, spare, running, spare, other, spare.place[running])
 
 
-@native
+@standalone
 def follow(
-    world: World, rebound: Rebound, calendars: np.ndarray, after_release: np.ndarray, wanted: np.ndarray,
-    last_wanted: np.ndarray, branching: bool, cutoff: float, ceiling: float, safe_load: float,
-    stems: Pool, branches: Pool, spare: Pool, scores: np.ndarray, floors: np.ndarray,
+    model: Dynamics, rebound: Rebound, cutoffs: Cutoffs, safe_load: float, calendars: np.ndarray,
+    after_release: np.ndarray, wanted: np.ndarray, last_wanted: np.ndarray, stems: Pool, branches: Pool, spare: Pool,
+    floors: np.ndarray, policy_days: np.ndarray,
 ) -> int:  # fmt: skip
-    """Score each wanted [stem, release], or without `branching` only bound its loss. Returns the policy-days stepped.
+    """Score each wanted [stem, release] or, if `floors` has room for them, only bound their losses.
 
-    `scores` has a line for each [stem, release] and then one for each stem. A line whose loss must exceed `cutoff`,
-    or whose load exceeds `ceiling`, is left with an infinite output loss.
+    Returns how many branches no cutoff ruled out. They lie first in their pool, each with its flat index in `wanted`.
+    After the vaccine, an epidemic is stepped until its load is sure to stay under `safe_load`.
     """
-    count, releases = wanted.shape
-    for stem in range(count):
-        stems.owner[stem] = count * releases + stem
-    last_day = world.last_arrival
-    followed, growing, waiting, work = count, 0, 1.0, 0
+    followed, releases = wanted.shape
+    growing, waiting, work = 0, 1.0, 0
+    prunes = min(cutoffs.loss, cutoffs.peak) < np.inf or len(cutoffs.life_loss) > 0
 
-    for day in range(last_day + 1):
-        for stem in range(count if followed else 0):
-            line = stems.owner[stem]
-            if line < 0:
-                continue
-            floor = _bound(world, stems, stem, day, waiting, ceiling, scores)
-            if day > last_wanted[stem] or floor > cutoff or floor == np.inf:
-                stems.owner[stem] = -1
+    # A release after the last day on which the vaccine can come changes nothing, so the state then stands still.
+    for day in range(max(model.last_arrival + 1, releases)):
+        today = min(day, model.last_arrival)
+        _weigh(model, stems, followed, today)
+        for lane in range(followed - 1, -1, -1):
+            stem = stems.place[lane]
+            output, life = _committed(model, stems, lane, waiting, cutoffs)
+            if day > last_wanted[stem] or _is_hopeless(cutoffs, output, life):
                 followed -= 1
+                _copy(model.rows, stems, followed, stems, lane, stems.place[followed])
                 continue
             if wanted[stem, day]:
-                floor += _rebound(world, rebound, stems, stem, day)
-                floors[stem, day] = floor
-            if branching and wanted[stem, day] and floor <= cutoff:
-                _copy(world.rows, stems, stem, branches, growing)
-                branches.owner[growing] = stem * releases + day
-                for quantity in range(4):
-                    scores[stem * releases + day, quantity] = scores[line, quantity]
-                for row in world.locks:
-                    branches.state[growing // LANES, row, growing % LANES] = 0.0
-                growing += 1
-            if day < releases - 1:
-                _set_locks(world, stems, stem, calendars[stem], day)
+                life += rebound_cost(rebound, day, stems.sums, lane, REACH + 1)
+                if len(floors):
+                    floors[stem, day] = output + life
+                elif not _is_hopeless(cutoffs, output, life):
+                    _copy(model.rows, stems, lane, branches, growing, stem * releases + day)
+                    _set_locks(model, branches, growing, after_release, day)
+                    growing += 1
+            _set_locks(model, stems, lane, calendars[stem], day)
+        if day > model.last_arrival:
+            continue
 
-        if (rebound.last_day - day) % _CHECK_EVERY_DAYS == 0 and min(cutoff, ceiling) < np.inf:
+        if prunes and (day + rebound.offset) % _CHECK_EVERY_DAYS == 0:
+            _weigh(model, branches, growing, day)
             for lane in range(growing - 1, -1, -1):
-                floor = _bound(world, branches, lane, day, waiting, ceiling, scores)
-                if floor == np.inf or floor + _rebound(world, rebound, branches, lane, day) > cutoff:
-                    scores[branches.owner[lane], OUTPUT_LOSS] = np.inf
+                output, life = _committed(model, branches, lane, waiting, cutoffs)
+                if _is_hopeless(cutoffs, output, life + rebound_cost(rebound, day, branches.sums, lane, REACH + 1)):
                     growing -= 1
-                    _copy(world.rows, branches, growing, branches, lane)
-
-        if world.arrival[day]:
-            for pool, size in ((stems, count), (branches, growing)):
-                _vaccinate(world, pool, size, day, safe_load, spare, scores)
-            waiting = max(waiting - world.arrival[day], 0.0)
-        if day == last_day or followed + growing == 0:
-            break
+                    _copy(model.rows, branches, growing, branches, lane, branches.place[growing])
         for lane in range(growing if len(after_release) else 0):
-            _set_locks(world, branches, lane, after_release, day)
-        _advance(world, stems, count if followed else 0, day)
-        _advance(world, branches, growing, day)
-        work += growing + (count if followed else 0)
+            _set_locks(model, branches, lane, after_release, day)
 
-    # A release after the last day on which the vaccine can come changes nothing.
-    for stem in range(count):
-        for release in range(last_day + 1, releases if stems.owner[stem] >= 0 else 0):
-            floors[stem, release] = scores[stems.owner[stem], OUTPUT_LOSS] + scores[stems.owner[stem], LIFE_LOSS]
-            for quantity in range(4 if branching and wanted[stem, release] else 0):
-                scores[stem * releases + release, quantity] = scores[stems.owner[stem], quantity]
-    return work
+        for pool, count in ((stems, followed), (branches, growing)):
+            if model.arrival[day]:
+                _vaccinate(model, pool, count, day, safe_load, spare)
+            if day < model.last_arrival:
+                _advance(model, pool, count, day)
+                work += count
+        waiting = max(waiting - model.arrival[day], 0.0) if day < model.last_arrival else 0.0
+        if followed + growing == 0:
+            break
+    policy_days[0] += work
+    return growing

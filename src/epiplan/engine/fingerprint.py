@@ -5,7 +5,7 @@ only the loop's file. After an upgrade, a stale loop would then run beside new t
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import EnumMeta
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -61,3 +61,10 @@ def _described(thing: Any, seen: set[FunctionType]) -> Iterator[str]:
             yield repr(thing)
     for part in parts:
         yield from _described(part, seen)
+
+
+def layout_of(argument: Any, type_of: Callable[[Any], Any]) -> Any:
+    """An argument's type, with the order of its fields."""
+    if isinstance(argument, tuple):
+        return type(argument), [layout_of(each, type_of) for each in argument]
+    return str(type_of(argument))

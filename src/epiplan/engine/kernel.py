@@ -15,11 +15,12 @@ from typing import Any
 import llvmlite.binding as llvm
 import numpy as np
 
+from epiplan.engine.processor import describe_processor, lanes_for, target_machine
 from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
 from epiplan.engine.symbols import Writer
 from epiplan.model import FlowSystem, Row, Structure, equations
 
-LANES = 4  # doubles in an AVX2 register; wider blocks spill registers and run slower
+LANES = lanes_for(describe_processor()[1])
 FINE_STEPS = 8  # reported figures take this many steps for each step of a search
 
 # The longest step, as a share of the shortest stage and of the shortest time to grow e-fold.
@@ -46,24 +47,22 @@ def steps_per_day(system: FlowSystem) -> int:
     return math.ceil(max(system.fastest_rate / _STEP_PER_STAGE, system.fastest_growth / _STEP_PER_GROWTH, 1))
 
 
+def blank_state(rows: int, count: int) -> np.ndarray:
+    """Zeros for `count` epidemics. Memory that is never written costs nothing."""
+    blocks = -(-count // LANES)
+    memory = np.zeros(blocks * rows * LANES + 8)
+    skip = -memory.ctypes.data % 64 // 8  # to the start of a cache line
+    return memory[skip : skip - 8].reshape(blocks, rows, LANES)
+
+
 def new_state(start: np.ndarray, count: int) -> np.ndarray:
     """Room for `count` epidemics, each at `start`."""
-    blocks = -(-count // LANES)
-    memory = np.empty(blocks * len(start) * LANES + 8)
-    skip = -memory.ctypes.data % 64 // 8  # to the start of a cache line
-    state = memory[skip : skip - 8].reshape(blocks, len(start), LANES)
+    state = blank_state(len(start), count)
     state[:] = start[:, None]
     return state
 
 
-def target_machine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    features = llvm.get_host_cpu_features().flatten()
-    return llvm.Target.from_default_triple().create_target_machine(llvm.get_host_cpu_name(), features, opt=3, jit=True)
-
-
-def _kept(write: Callable[..., Kernel]) -> Callable[..., Kernel]:
+def compiled_once(write: Callable[..., Kernel]) -> Callable[..., Kernel]:
     """Compile each kernel once and keep it for good, as callers hold its bare address."""
     cached, lock = functools.cache(write), threading.Lock()
 
@@ -97,7 +96,7 @@ def _rows_behind_loss(structure: Structure) -> set[int]:
     return {*row, *structure.load, Row.OUTPUT_LOSS, Row.LIFE_LOSS, Row.PEAK_LOAD}
 
 
-@_kept
+@compiled_once
 def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
     """The kernel whose argument is the steps per day. A `lean` one updates only what the loss needs."""
     rows = _rows_behind_loss(structure) if lean else set(range(structure.rows))
@@ -107,8 +106,7 @@ def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
     step_days = 1 / writer.broadcast(writer.emit("sitofp i64 %argument to double").name)
     weights = step_weights(step_days)
     for block in writer.repeat("block", "%blocks"):
-        offset = writer.emit(f"mul i64 {block}, {structure.rows * LANES}").name
-        state = writer.emit(f"getelementptr double, ptr %state, i64 {offset}").name
+        state = writer.block_at("%state", block, structure.rows)
         row = writer.vectors_at(state)
         today = equations.regimes(structure, row, value, algebra)
         # Capacity may have fallen overnight.
@@ -125,7 +123,7 @@ def day_kernel(structure: Structure, *, lean: bool = False) -> Kernel:
     return compile_kernel(writer, rows)
 
 
-@_kept
+@compiled_once
 def flow_kernel(structure: Structure) -> Kernel:
     """A kernel for one epidemic, which writes each flow's amount after the last row of its state."""
     writer = Writer(1)

@@ -1,17 +1,24 @@
 """Following policies day by day, and keeping what happens."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from epiplan.engine.kernel import FINE_STEPS, LANES, day_kernel, new_state, steps_per_day
+from epiplan.engine.native import call_kernel, inlined
+from epiplan.engine.standalone import standalone
+from epiplan.engine.tail import DEAD, REACH, tail_weights
 from epiplan.model import Column, FlowSystem, Row
 from epiplan.model.contagion import spectral_radius
 from epiplan.model.equations import ARRAYS, deaths, flows, regimes
 from epiplan.model.system import Contagion
 from epiplan.policy import FixedPolicy, Observation, Policy
 from epiplan.policy.reacting import controller
+
+_CONTACT, _PEAK_LOAD = int(Row.CONTACT), int(Row.PEAK_LOAD)
+_BURNT_OUT = 1e-14  # the share of the population that is still to die
+_FEW_DATES = 32  # of the vaccine: so few are quicker to follow to the horizon
 
 
 class Paths(NamedTuple):
@@ -64,35 +71,80 @@ def calendars_of(system: FlowSystem, policies: Sequence[Policy]) -> np.ndarray:
     return np.repeat(degrees.T[:count, :, None], len(system.locks), axis=2)
 
 
-def _days(system: FlowSystem, calendar: np.ndarray, arrivals: np.ndarray) -> Iterator[np.ndarray]:
-    """The state at the start of each day, with a lane for each date of the vaccine."""
-    advance: Callable[..., None] = day_kernel(system.structure).call
-    state, steps = new_state(system.start, len(arrivals)), fine_steps(system)
-    arrivals = np.resize(arrivals, (len(state), LANES))
-    horizon = len(system.values)
-    degrees = np.zeros((horizon + 1, calendar.shape[1]))
-    degrees[: len(calendar)] = calendar[: horizon + 1]
-    switches = {0, *arrivals.ravel().tolist(), *(np.flatnonzero(np.diff(degrees, axis=0).any(axis=1)) + 1).tolist()}
-    address, values, stride = state.ctypes.data, system.values.ctypes.data, system.values.strides[0]
-    for day in range(horizon + 1):
-        if day in switches:
-            state[:, Row.CONTACT] = waiting = (day < arrivals) | (arrivals == horizon)
-            state[:, system.locks] = waiting[:, None] * degrees[day, :, None]
-        yield state
-        if day < horizon:
-            advance(address, len(state), values + day * stride, steps)
+@inlined
+def _value(state: np.ndarray, row: int, lane: int) -> float:
+    return state[lane // LANES, row, lane % LANES]
+
+
+@inlined
+def _blend(state: np.ndarray, lane: int, share: float, into: int) -> None:
+    for row in range(state.shape[1]):
+        mixed = share * _value(state, row, lane) + (1 - share) * _value(state, row, into)
+        state[into // LANES, row, into % LANES] = mixed
+
+
+@standalone
+def _trace(
+    address: int, steps: int, values: np.ndarray, arrival: np.ndarray, last_arrival: int, calendar: np.ndarray,
+    locks: np.ndarray, rows: np.ndarray, to_come: np.ndarray, state: np.ndarray, chances: np.ndarray, paths: Paths,
+) -> int:  # fmt: skip
+    """Fill in the paths. Lane 0 waits for the vaccine's last date, and each earlier date branches off it.
+
+    Once a branch has burnt out its model is linear, so it joins lane 1, which is the mean of all such branches.
+    `to_come`, [day, 2, row], weighs the deaths to come and the highest load to come.
+    """
+    count, peak = 2, 0.0
+    for day in range(len(arrival)):
+        if arrival[day] and day < last_arrival:
+            _blend(state, 0, 1.0, count)
+            chances[count] = arrival[day]
+            chances[0] = max(chances[0] - arrival[day], arrival[last_arrival])
+            count += 1
+        for lane in range(count):
+            is_waiting = lane == 0 and (day < last_arrival or last_arrival == len(values))
+            state[lane // LANES, _CONTACT, lane % LANES] = is_waiting
+            for group in range(len(locks)):
+                in_force = is_waiting and day < len(calendar)
+                state[lane // LANES, locks[group], lane % LANES] = calendar[day, group] if in_force else 0.0
+            if chances[lane]:
+                peak = max(peak, _value(state, _PEAK_LOAD, lane))
+                for row in range(state.shape[1]):
+                    paths.expected[day, row] += chances[lane] * _value(state, row, lane)
+        paths.expected[day, _PEAK_LOAD] = peak
+        for row in range(state.shape[1]):
+            paths.waiting[day, row] = _value(state, row, 0)
+        for lane in range(count - 1, 1 if len(to_come) else count, -1):
+            deaths = load = 0.0
+            for index in range(len(rows)):
+                deaths += to_come[day, 0, index] * _value(state, rows[index], lane)
+                load += to_come[day, 1, index] * _value(state, rows[index], lane)
+            if deaths <= _BURNT_OUT and load <= min(peak, 1.0) and chances[lane]:
+                chances[1] += chances[lane]
+                _blend(state, lane, chances[lane] / chances[1], 1)
+                count -= 1
+                _blend(state, count, 1.0, lane)
+                chances[lane] = chances[count]
+        if day < len(values):
+            call_kernel(address, state, (count + LANES - 1) // LANES, values[day], steps)
+    return 0
 
 
 def follow_calendar(system: FlowSystem, calendar: np.ndarray) -> Paths:
-    arrivals = np.flatnonzero(system.arrival)[::-1]
-    waiting = np.empty((len(system.values) + 1, len(system.start)))
-    expected = waiting if len(arrivals) == 1 else np.empty_like(waiting)
-    for day, state in enumerate(_days(system, calendar, arrivals)):
-        waiting[day] = state[0, :, 0]
-        if expected is not waiting:
-            expected[day] = by_row(state, len(arrivals)) @ system.arrival[arrivals]
-            expected[day, Row.PEAK_LOAD] = state[:, Row.PEAK_LOAD].max()
-    return Paths(expected, waiting)
+    steps, lanes = fine_steps(system), np.count_nonzero(system.arrival) + 1
+    rows, to_come = np.zeros(0, np.int64), np.zeros((0, 2, 0))
+    if lanes > _FEW_DATES and not system.structure.quadratic:  # a quadratic loss of a mean is not the mean loss
+        tail = tail_weights(system, steps)
+        rows, to_come = np.array(tail.rows), tail.weights[:, [DEAD, REACH]].copy()
+        to_come[:, 0, [row in system.dead for row in tail.rows]] = 0
+    chances = np.zeros(lanes)
+    chances[0] = 1
+    paths = Paths(*np.zeros((2, len(system.arrival), len(system.start))))
+    _trace(
+        day_kernel(system.structure).address, steps, system.values, system.arrival, system.last_arrival,
+        np.ascontiguousarray(calendar, dtype=float), np.array(system.locks), rows, to_come,
+        new_state(system.start, len(chances)), chances, paths,
+    )  # fmt: skip
+    return paths
 
 
 def reproduction_numbers(system: FlowSystem, states: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,33 +2,43 @@
 
 import math
 import threading
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from epiplan.engine.branches import DEAD, LIFE_LOSS, OUTPUT_LOSS, PEAK, Pool, World, follow
-from epiplan.engine.kernel import LANES, day_kernel, new_state, steps_per_day
-from epiplan.engine.rebound import NO_REBOUND, Rebound, rebound_table
-from epiplan.engine.tail import tail_weights
+from epiplan.engine.branches import PEAK, Cutoffs, Dynamics, Pool, follow
+from epiplan.engine.kernel import LANES, blank_state, day_kernel, steps_per_day
+from epiplan.engine.rebound import NO_REBOUND, Rebound, has_rebound, rebound_sums, rebound_table, wave_kernel
+from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS, tail_weights
+from epiplan.engine.weighing import weighing_kernel
 from epiplan.model import FlowSystem
 
+Ceiling = tuple[float, float]  # the peak is exact from the first, and rules a policy out over the second
+NO_CEILING = (math.inf, math.inf)
+
 _SPARE_LANES = 256
+_NOTHING = np.zeros((0, 0))
 _workspace = threading.local()
+
+
+class Staircase(NamedTuple):
+    """The most life loss that is of interest, in even bins of the output loss from 0."""
+
+    life_loss: np.ndarray = np.zeros(0)
+    bins_per_output_loss: float = 0.0
 
 
 def loss_of(scores: np.ndarray) -> np.ndarray:
     return scores[..., OUTPUT_LOSS] + scores[..., LIFE_LOSS]
 
 
-def _pool(start: np.ndarray, count: int) -> Pool:
-    return Pool(new_state(start, count), np.empty(count, dtype=np.int64))
-
-
-def _branch_pool(start: np.ndarray, count: int) -> Pool:
+def _pool(name: str, rows: int, sums: int, count: int) -> Pool:
     """This thread's pool, kept between calls: mapping fresh memory would cost more than most calls do."""
-    pool = getattr(_workspace, "pool", None)
-    if pool is None or pool.state.shape[1] != len(start) or len(pool.owner) < count:
-        pool = _workspace.pool = _pool(start, max(count, LANES))
+    pool = getattr(_workspace, name, None)
+    if pool is None or (pool.state.shape[1], pool.sums.shape[1]) != (rows, sums) or len(pool.place) < count:
+        count = -(-count // LANES) * LANES * (1 if name == "spare" else 2)
+        pool = Pool(blank_state(rows, count), blank_state(sums, count), np.zeros((count, 4)), np.zeros(count, np.int64))
+        setattr(_workspace, name, pool)
     return pool
 
 
@@ -41,89 +51,123 @@ class Scorer:
 
     def __init__(self, system: FlowSystem, steps: int) -> None:
         self.system, self.steps = system, steps
-        self.policy_days = 0  # a rough count of the work done
-        kernel = day_kernel(system.structure, lean=True)
-        tail = tail_weights(system, kernel, steps)
-        self.kernel, self._tail_is_exact = kernel, tail.is_exact
-        self._world = World(
-            kernel.address, steps, kernel.rows, np.array(system.locks), system.scenario.last_policy_day,
-            int(np.flatnonzero(system.arrival)[-1]), system.values, system.arrival, tail.totals, tail.floor, tail.reach,
+        self.kernel, self._tail = day_kernel(system.structure, lean=True), tail_weights(system, steps)
+        fixed = rebound_sums(system)
+        weighing = weighing_kernel(system.structure.rows, self._tail.rows, 4, fixed)
+        self._sums, self._work = 4 + len(fixed), np.zeros(1, np.int64)
+        self._start_scores = np.zeros(4)
+        self._start_scores[DEAD] = -system.start[system.dead].sum()
+        self._has_many_dates = np.count_nonzero(system.arrival) > 1
+        self._model = Dynamics(
+            self.kernel.address, weighing.address, steps, self.kernel.rows, np.array(system.locks),
+            system.scenario.last_policy_day, system.last_arrival, system.values, system.arrival, self._tail.weights,
+            int(self._tail.is_floor),
         )  # fmt: skip
 
-    @cached_property
-    def _rebound(self) -> Rebound:
-        return rebound_table(self.system, self.kernel, self.steps, self._world.floor)
+    @property
+    def policy_days(self) -> int:
+        """A rough count of the work done."""
+        return int(self._work[0])
 
-    def releases(
+    def rebound(self, levels: int, *, lives_only: bool = False) -> Rebound:
+        """A table that sharpens the bounds of calendars that are all open after their release."""
+        return rebound_table(self.system, self._tail, self.steps, levels, lives_only=lives_only)
+
+    def survivors(
         self,
         calendars: np.ndarray,
         wanted: np.ndarray,
+        *,
         after_release: np.ndarray | None = None,
+        ceiling: Ceiling = NO_CEILING,
         cutoff: float = math.inf,
-        ceiling: tuple[float, float] = (math.inf, math.inf),
-    ) -> np.ndarray:
-        """Scores, [calendar, release, 4], of each calendar cut short on each `wanted` day.
+        staircase: Staircase = Staircase(),  # noqa: B008
+        rebound: Rebound = NO_REBOUND,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each calendar cut short on each `wanted` day: flat indices into `wanted`, and their scores, [index, 4].
 
-        The loss is infinite where not wanted, and may be where it is over `cutoff` or the peak is over `ceiling`.
+        Those over the ceiling are left out, and those over the `cutoff` or the `staircase` may be.
         """
-        rebound = self._rebound if cutoff < math.inf else NO_REBOUND
-        scores = self._follow(calendars, wanted, after_release, rebound, True, cutoff, ceiling)[0]
-        if ceiling[1] < math.inf:
-            scores[scores[:, PEAK] > ceiling[1], OUTPUT_LOSS] = np.inf
-        return scores[: wanted.size].reshape(*wanted.shape, 4)
+        cutoffs = Cutoffs(float(cutoff), float(ceiling[1]), *staircase)
 
-    def floors(
-        self, calendars: np.ndarray, wanted: np.ndarray, ceiling: tuple[float, float], *, released: bool
-    ) -> np.ndarray:
-        """A lower bound, [calendar, day], on the loss of keeping to a calendar before the day.
+        def scored(calendars: np.ndarray, wanted: np.ndarray, safe_load: float) -> tuple[np.ndarray, np.ndarray]:
+            pool, count = self._follow(calendars, wanted, after_release, rebound, cutoffs, safe_load, _NOTHING)
+            kept = np.flatnonzero(pool.scores[:count, PEAK] <= cutoffs.peak)
+            return pool.place[kept], pool.scores[kept]
 
-        It holds whatever comes next or, if `released`, for staying open from then on.
-        """
-        return self._follow(
-            calendars, wanted, None, self._rebound if released else NO_REBOUND, False, math.inf, ceiling
-        )[1]
+        if self._has_many_dates and self._tail.is_floor and (cutoff < math.inf or len(staircase.life_loss)):
+            # Stepping on from every date of the vaccine is dear, and the tail alone rules out nearly all.
+            places, scores = scored(calendars, wanted, math.inf)
+            if not len(places := places[loss_of(scores) <= cutoff]):
+                return places, scores[:0]
+            wanted = np.zeros_like(wanted)
+            wanted.flat[places] = True
+        return scored(calendars, wanted, float(min(ceiling[0], 1)) if self._tail.is_exact else -1.0)
 
-    def whole(self, calendars: np.ndarray, ceiling: tuple[float, float] = (math.inf, math.inf)) -> np.ndarray:
+    def releases(self, calendars: np.ndarray, wanted: np.ndarray, ceiling: Ceiling = NO_CEILING) -> np.ndarray:
+        """Scores, [calendar, release, 4], with an infinite loss where not `wanted` or over the ceiling."""
+        return in_place(*self.survivors(calendars, wanted, ceiling=ceiling), wanted.shape)
+
+    def whole(self, calendars: np.ndarray, ceiling: Ceiling = NO_CEILING) -> np.ndarray:
         """Scores, [calendar, 4], of calendars followed to their end."""
         wanted = np.zeros((len(calendars), calendars.shape[1] + 1), dtype=bool)
         wanted[:, -1] = True
-        return self.releases(calendars, wanted, ceiling=ceiling)[:, -1].copy()
+        places, scores = self.survivors(calendars, wanted, ceiling=ceiling)
+        return in_place(places // wanted.shape[1], scores, (len(calendars),))
 
-    def _follow(
+    def floors(
         self,
         calendars: np.ndarray,
         wanted: np.ndarray,
-        after_release: np.ndarray | None,
-        rebound: Rebound,
-        branching: bool,
-        cutoff: float,
-        ceiling: tuple[float, float],
-    ) -> tuple[np.ndarray, np.ndarray]:
-        start = self.system.start
-        scores = np.zeros((wanted.size + len(wanted), 4))
-        scores[: wanted.size, OUTPUT_LOSS] = np.inf
-        scores[wanted.size :, DEAD] = -start[self.system.dead].sum()
-        floors = np.empty(wanted.shape) if branching else np.full(wanted.shape, np.inf)
-        self.policy_days += follow(
-            self._world,
+        ceiling: Ceiling = NO_CEILING,
+        cutoff: float = math.inf,
+        rebound: Rebound = NO_REBOUND,
+    ) -> np.ndarray:
+        """A lower bound, [calendar, day], on the loss of keeping to a calendar before the day.
+
+        It holds whatever comes next or, with a `rebound`, for staying open from then on. Over the `cutoff` or the
+        ceiling it may be infinite.
+        """
+        floors, cutoffs = np.full(wanted.shape, np.inf), Cutoffs(float(cutoff), float(ceiling[1]), *Staircase())
+        self._follow(calendars, wanted, None, rebound, cutoffs, math.inf if self._tail.is_floor else -1.0, floors)
+        return floors
+
+    def _follow(
+        self, calendars: np.ndarray, wanted: np.ndarray, after_release: np.ndarray | None, rebound: Rebound,
+        cutoffs: Cutoffs, safe_load: float, floors: np.ndarray,
+    ) -> tuple[Pool, int]:  # fmt: skip
+        start, count = self.system.start, len(wanted)
+        sizes = {"stems": count, "branches": 1 if len(floors) else np.count_nonzero(wanted), "spare": _SPARE_LANES}
+        stems, branches, spare = (_pool(name, len(start), self._sums, int(size)) for name, size in sizes.items())
+        stems.state[: -(-count // LANES)] = start[:, None]
+        stems.scores[:count], stems.place[:count] = self._start_scores, np.arange(count)
+        return branches, follow(
+            self._model,
             rebound,
-            np.array(calendars, dtype=float, order="C", copy=None),
-            np.zeros((0, 0)) if after_release is None else after_release,
+            cutoffs,
+            safe_load,
+            np.ascontiguousarray(calendars, dtype=float),
+            _NOTHING if after_release is None else np.ascontiguousarray(after_release, dtype=float),
             np.ascontiguousarray(wanted),
             np.where(wanted.any(axis=1), wanted.shape[1] - 1 - wanted[:, ::-1].argmax(axis=1), -1),
-            branching,
-            float(cutoff),
-            float(ceiling[1]),
-            float(min(ceiling[0], 1)) if self._tail_is_exact else -1.0,
-            _pool(start, len(wanted)),
-            _branch_pool(start, int(np.count_nonzero(wanted)) * branching),
-            _pool(start, _SPARE_LANES),
-            scores,
+            stems,
+            branches,
+            spare,
             floors,
+            self._work,
         )
-        return scores, floors
+
+
+def in_place(places: np.ndarray, scores: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Scores at their flat indices in an array of that shape. Elsewhere the output loss is infinite."""
+    full = np.zeros((math.prod(shape), 4))
+    full[:, OUTPUT_LOSS] = np.inf
+    full[places] = scores
+    return full.reshape(*shape, 4)
 
 
 def warm_up(system: FlowSystem) -> None:
     """Compile or load all that scoring needs, so that a timing can leave that out."""
     Scorer(system, steps_per_day(system)).whole(np.zeros((1, 0, len(system.locks))))
+    if has_rebound(system):
+        wave_kernel(system.structure)

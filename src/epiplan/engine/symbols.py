@@ -93,6 +93,11 @@ class Writer:
     def _address(self, pointer: str, offset: int) -> str:
         return self.emit(f"getelementptr double, ptr {pointer}, i64 {offset}").name
 
+    def block_at(self, pointer: str, block: str, rows: int) -> str:
+        """The address of one block of an array of shape [block, row, lane]."""
+        offset = self.emit(f"mul i64 {block}, {rows * self.lanes}").name
+        return self.emit(f"getelementptr double, ptr {pointer}, i64 {offset}").name
+
     def broadcast(self, scalar: str) -> Symbol:
         first = self.emit(f"insertelement {self.vector} poison, double {scalar}, i32 0")
         mask = f"<{self.lanes} x i32> zeroinitializer"

@@ -8,74 +8,84 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epiplan.engine.kernel import LANES, Kernel, new_state
-from epiplan.engine.native import call_kernel, native
+from epiplan.engine.kernel import LANES, day_kernel, new_state
+from epiplan.engine.native import call_kernel
+from epiplan.engine.standalone import standalone
 from epiplan.model import Column, FlowSystem, Row
 from epiplan.model.system import Transition, Waning
 
+# The three totals at the horizon, and an upper bound on any later load over capacity.
+OUTPUT_LOSS, LIFE_LOSS, DEAD, REACH = range(4)
+
 _DISCOUNT = int(Row.DISCOUNT)
+_LOSS_ROWS = (int(Row.OUTPUT_LOSS), int(Row.LIFE_LOSS))
+_WEEK = 7
 
 
 class Tail(NamedTuple):
-    """Weights by day, on the kernel's rows."""
-
-    totals: np.ndarray  # [day, 3, row]: the output loss, life loss and dead at the horizon
-    floor: np.ndarray  # [day, row]: a lower bound on the loss at the horizon
-    reach: np.ndarray  # [day, row]: an upper bound on any later load over capacity
-    is_exact: bool  # whether `totals` is exact while the load stays under capacity
+    rows: tuple[int, ...]  # the two losses so far, and then the compartments that they depend on
+    weights: np.ndarray  # [day, quantity, row]
+    is_floor: bool  # whether the two losses are lower bounds, whatever else happens
+    is_exact: bool  # whether the totals are exact after the vaccine, while the load stays under capacity
 
 
-@native
+@standalone
 def _carry_back(
-    address: int, steps: int, values: np.ndarray, discount: np.ndarray, rows: np.ndarray, probed: np.ndarray,
-    probes: np.ndarray, weights: np.ndarray,
-) -> None:  # fmt: skip
-    """Fill in earlier days' weights from the horizon's, by following one unit of each compartment for a day."""
+    address: int, steps: int, values: np.ndarray, discount: np.ndarray, rows: np.ndarray, probes: np.ndarray,
+    moves: np.ndarray, first: int, last: int, weights: np.ndarray,
+) -> int:  # fmt: skip
+    """Fill in earlier days' weights from the horizon's, by following one unit of each compartment for a day.
+
+    `moves`, [weekday, to, from], keeps where the units went, as most days are like that of a week later.
+    """
+    size, losses = len(rows), len(_LOSS_ROWS)
     for day in range(len(values) - 1, -1, -1):
-        probes.fill(0.0)
-        for probe, index in enumerate(probed):
-            probes[probe // LANES, rows[index], probe % LANES] = 1.0
-            probes[probe // LANES, _DISCOUNT, probe % LANES] = discount[day]
-        call_kernel(address, probes, len(probes), values[day], steps)
-        for quantity in range(weights.shape[1]):
-            for probe, index in enumerate(probed):
-                weight = 0.0
-                for later, row in enumerate(rows):
-                    weight += weights[day + 1, quantity, later] * probes[probe // LANES, row, probe % LANES]
-                weights[day, quantity, index] = weight
+        move, same = moves[day % _WEEK], day + _WEEK < len(values)
+        for column in range(values.shape[1] if same else 0):
+            same &= values[day, column] == values[day + _WEEK, column]
+        if not same:
+            for lane in range(len(probes) * LANES):
+                for row in range(probes.shape[1]):
+                    probes[lane // LANES, row, lane % LANES] = row == _DISCOUNT or (lane < size and row == rows[lane])
+            call_kernel(address, probes, len(probes), values[day], steps)
+            for target in range(size):
+                for source in range(size):
+                    move[target, source] = probes[source // LANES, rows[target], source % LANES]
+        for quantity in range(first, last):
+            today = weights[day, quantity]
+            for target in range(size):
+                weight = weights[day + 1, quantity, target]
+                if target < losses:
+                    today[target] = weight
+                    weight *= discount[day]
+                for source in range(losses, size if weight else 0):
+                    today[source] += weight * move[target, source]
+    return 0
 
 
-def tail_weights(system: FlowSystem, kernel: Kernel, steps: int) -> Tail:
-    structure, rows = system.structure, kernel.rows
-    probed = np.flatnonzero(np.isin(rows, list(system.compartments.values())))
-    discount = np.exp(-system.values[:, Column.DISCOUNT_RATE] * np.arange(len(system.values)))
-
-    def carried_back(values: np.ndarray, *quantities: list[int]) -> np.ndarray:
-        weights = np.empty((len(values) + 1, len(quantities), len(rows)))
-        weights[:] = [np.isin(rows, quantity) for quantity in quantities]
-        probes = new_state(system.start, len(probed))
-        _carry_back(kernel.address, steps, values, discount, rows, probed, probes, weights)
-        return weights
-
+def tail_weights(system: FlowSystem, steps: int) -> Tail:
+    structure, kernel = system.structure, day_kernel(system.structure, lean=True)
+    rows = (*_LOSS_ROWS, *sorted(set(kernel.rows.tolist()).intersection(system.compartments.values())))
     linear = system.values.copy()
+    discount = np.exp(-linear[:, Column.DISCOUNT_RATE] * np.arange(len(linear)))
+    weights = np.zeros((len(linear) + 1, 4, len(rows)))
+    for quantity, counted in enumerate(([Row.OUTPUT_LOSS], [Row.LIFE_LOSS], system.dead, structure.load)):
+        weights[-1, quantity] = [row in counted for row in rows]
+    scratch = (np.array(rows), new_state(system.start, len(rows)), np.empty((_WEEK, len(rows), len(rows))))
+
     linear[:, [Column.CAUTION, Column.QUADRATIC_WEIGHT, *(each.rate for each in structure.overflows)]] = 0
     linear[:, [flow.rate for flow in structure.flows if isinstance(flow, Waning)]] = 0
-    totals = carried_back(linear, [Row.OUTPUT_LOSS], [Row.LIFE_LOSS], system.dead)
-    floor = totals[:, 0] + totals[:, 1]
-
-    # What is left out can only add to the loss if it draws on people who were going to cost nothing.
-    drawn_on = [flow.source for flow in structure.flows if not isinstance(flow, Transition)]
-    drawn_on += [row for each in structure.overflows for row in structure.flows[each.surviving].targets]
-    if floor[:, np.isin(rows, drawn_on)].any():
-        floor[:, probed] = 0
+    _carry_back(kernel.address, steps, linear, discount, *scratch, OUTPUT_LOSS, REACH, weights)
 
     # If nobody left the load, it would end at everyone who ever joins it.
-    linear[
-        :, [flow.rate for flow in structure.flows if isinstance(flow, Transition) and flow.source in structure.load]
-    ] = 0
-    lowest_capacity = np.minimum.accumulate(system.values[::-1, Column.CAPACITY])[::-1]
-    reach = carried_back(linear, list(structure.load))[:, 0]
-    reach[:-1] /= lowest_capacity[:, None]
+    leaving = [flow.rate for flow in structure.flows if isinstance(flow, Transition) and flow.source in structure.load]
+    linear[:, leaving] = 0
+    _carry_back(kernel.address, steps, linear, discount, *scratch, REACH, REACH + 1, weights)
+    weights[:-1, REACH] /= np.minimum.accumulate(linear[::-1, Column.CAPACITY])[::-1, None]
 
+    # What is left out can only add to the loss if it draws on people who were going to cost nothing.
+    drawn_on = {flow.source for flow in structure.flows if not isinstance(flow, Transition)}
+    drawn_on.update(row for each in structure.overflows for row in structure.flows[each.surviving].targets)
+    is_floor = not weights[:, :DEAD, [row in drawn_on for row in rows]].any()
     cuts_work = structure.behaviour and system.scenario.behaviour.work_response > 0
-    return Tail(totals, floor, reach, is_exact=not (cuts_work or structure.quadratic))
+    return Tail(rows, weights, is_floor, is_exact=not (cuts_work or structure.quadratic))

@@ -133,6 +133,10 @@ class Structure:
     behaviour: bool
     quadratic: bool
 
+    def __hash__(self) -> int:
+        """Quick, as kernels are looked up by structure. Equality still compares everything."""
+        return hash((self.rows, len(self.flows), self.load))
+
     @property
     def fatality_steps(self) -> bool:
         return self.overflow_is_step and bool(self.overflows)
@@ -159,6 +163,11 @@ class FlowSystem:
     at_risk: np.ndarray  # [contagion]: the size of its source when nobody has been infected
     fastest_rate: float  # per day, of any outflow
     fastest_growth: float  # per day, at the highest R
+
+    @property
+    def last_arrival(self) -> int:
+        """The day by which transmission has surely ended, or else the horizon."""
+        return int(np.flatnonzero(self.arrival)[-1])
 
     @property
     def dead(self) -> list[int]:

@@ -1,22 +1,25 @@
 """The policies of a family that no other beats on both deaths and output."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from epiplan.engine.branches import DEAD, LIFE_LOSS, OUTPUT_LOSS
+from epiplan.engine.scorer import Staircase
+from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS
 from epiplan.errors import InfeasibleError
 from epiplan.model import FlowSystem, flow_system
 from epiplan.planning.families import Options, TriggerGrid
 from epiplan.planning.search.choose import best_for, check_capacity
-from epiplan.planning.search.exhaustive import chunks, stems_per_chunk
+from epiplan.planning.search.exhaustive import CYCLE_LEVELS, LOCKDOWN_LEVELS, chunks, stems_per_chunk
 from epiplan.planning.search.stems import Stems
 from epiplan.planning.search.triggers import triggers_on
-from epiplan.planning.search.worlds import Worlds
+from epiplan.planning.search.worlds import LOSS_MARGIN, Worlds
 from epiplan.policy import NO_INTERVENTION, Policy
 from epiplan.progress import in_parallel, track
 
 _SAMPLED_VALUES = (1 / 16, 1 / 4, 1 / 2, 1, 2, 4)  # times the scenario's value of life
+_STAIRS = 4096
 _SAVES_NOBODY = 1e-6  # of the deaths: a smaller gain is within the solver's error
 
 
@@ -74,19 +77,45 @@ def _efficient(lines: np.ndarray) -> np.ndarray:
     ]
 
 
+def _staircase(known: np.ndarray, value_of_life: float) -> Staircase:
+    """By output loss, the life loss over which some known policy is better on every count.
+
+    A policy's deaths are at least its life loss over the highest value of life, as discounting only lowers that loss.
+    """
+    if not len(known):
+        return Staircase()
+    output = known[:, OUTPUT_LOSS] * (1 + LOSS_MARGIN) + 1e-14
+    harm = np.maximum(known[:, LIFE_LOSS], known[:, DEAD] * value_of_life) * (1 + LOSS_MARGIN) + 1e-14
+    per_output = (_STAIRS - 2) / float(output.max())
+    stairs = np.full(_STAIRS, np.inf)
+    np.minimum.at(stairs, (output * per_output).astype(int) + 1, harm)
+    return Staircase(np.minimum.accumulate(stairs), per_output)
+
+
 def _scan(worlds: Worlds, stems: Stems) -> list[Policy]:
-    locks, cycle_froms = stems.distinct()
-    kept = np.empty((0, 7))
+    """Coarse grids give a first frontier. A policy is then dropped once its bounds put it behind the frontier."""
+    (world,), system = worlds, worlds.longest
+    value_of_life = max(system.values[0, group.value_of_life] for group in system.structure.groups)
+    rebound = world.rebound(CYCLE_LEVELS if stems.work_days else LOCKDOWN_LEVELS, lives_only=True)
+    kept, staircase = np.empty((0, 7)), Staircase()
 
-    def score(part: slice) -> np.ndarray:
+    def score(locks: np.ndarray, cycle_froms: np.ndarray, stride: int, part: slice) -> np.ndarray:
         locked = stems.locked(locks[part], cycle_froms[part])
-        wanted = stems.distinct_releases(locked, cycle_froms[part])
-        scores = worlds[0].releases(stems.calendars(locked), wanted, None, stems.limits._ceiling)
-        stem, release = np.nonzero(scores[..., OUTPUT_LOSS] < np.inf)
-        return _efficient(np.column_stack((scores[stem, release], locks[part][stem], cycle_froms[part][stem], release)))
+        wanted = stems.distinct_releases(locked, cycle_froms[part], stride)
+        bounds = {"staircase": staircase, "rebound": rebound}
+        places, scores = world.survivors(stems.calendars(locked), wanted, stems.limits._ceiling, **bounds)
+        stem, release = np.unravel_index(np.sort(places), wanted.shape)
+        return _efficient(
+            np.column_stack((scores[places.argsort()], locks[part][stem], cycle_froms[part][stem], release))
+        )
 
-    for lines in in_parallel(score, chunks(len(locks), stems_per_chunk(worlds)), "Scoring every policy"):
-        kept = _efficient(np.vstack((kept, lines)))
+    for stride in stems.strides:
+        locks, cycle_froms = stems.distinct(stride)
+        parts, coarse, kept = chunks(len(locks), stems_per_chunk(worlds)), kept, kept[:0]
+        for lines in in_parallel(partial(score, locks, cycle_froms, stride), parts, "Tracing the frontier"):
+            if len(lines):
+                kept = _efficient(np.vstack((kept, lines)))
+                staircase = _staircase(np.vstack((coarse, kept)), value_of_life)
     return list(dict.fromkeys([stems.policy(0, 0, 0), *(stems.policy(*dates) for dates in kept[:, 4:].astype(int))]))
 
 

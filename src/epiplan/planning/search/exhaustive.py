@@ -12,17 +12,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epiplan.engine.kernel import LANES
+from epiplan.engine.rebound import NO_REBOUND, Rebound
 from epiplan.engine.scorer import loss_of
 from epiplan.planning.families import Limits
 from epiplan.planning.search.criteria import Criterion
 from epiplan.planning.search.stems import Stems
-from epiplan.planning.search.worlds import LOSS_MARGIN, PEAK_MARGIN, Worlds
+from epiplan.planning.search.worlds import LOSS_MARGIN, PEAK_MARGIN, World, Worlds
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.progress import in_parallel
 
 _MOST_FINALISTS = 512  # more than these can only be ties, to within the quick scorer's error
 _FINALISTS_AT_ONCE = 16
 _TIE_DECIMALS = 12
+# Levels of effective R in the rebound's table. Cycles are many, so a finer table pays for itself.
+LOCKDOWN_LEVELS, CYCLE_LEVELS = 16, 40
 
 
 class Found(NamedTuple):
@@ -49,7 +53,7 @@ def stems_per_chunk(worlds: Worlds) -> int:
     """Enough to fill the kernel's lanes, and few enough that a chunk's tables stay small."""
     system = worlds.longest
     numbers_per_stem = (system.scenario.last_policy_day + 1) * max(len(system.start), len(worlds))
-    return int(np.clip(1_000_000 // numbers_per_stem // 4 * 4, 4, 64))
+    return int(np.clip(1_000_000 // numbers_per_stem // LANES * LANES, LANES, 64))
 
 
 def search(worlds: Worlds, criterion: Criterion, stems: Stems, known: Sequence[Policy] = ()) -> Found:
@@ -80,38 +84,51 @@ class _Search:
 
     def run(self) -> Found | None:
         """The winner, or nothing if the quick scorer proved too rough and has been refined."""
-        trunk = self._trunk_bounds() if self.stems.work_days else None
-        for stride in (27, 9, 1) if self.stems.work_days else (16, 4, 1):
-            finalists = self._pass(stride, trunk)
+        strides, last = self.stems.strides, self.stems.last
+        waiting, trunk = self._trunk_bounds(np.array([last]), first_day=0)[0], None
+        for stride in strides:
+            (locks,) = np.nonzero(self._hopeful(waiting[:last]))
+            if stride == strides[1] and self.stems.work_days:
+                trunk = np.full((last, last + 1), np.inf)
+                trunk[locks] = self._trunk_bounds(locks)
+            finalists = self._pass(stride, locks, trunk)
         return self._decide(finalists[finalists[:, 0] <= self.threshold])
+
+    def _rebound(self, world: World) -> Rebound:
+        if self.stems.group is not None:  # the other groups may stay locked
+            return NO_REBOUND
+        return world.rebound(CYCLE_LEVELS if self.stems.work_days else LOCKDOWN_LEVELS)
 
     def _floors(self, calendars: np.ndarray, wanted: np.ndarray, *, released: bool) -> np.ndarray:
         """Lower bounds on the losses, [world, wanted release]."""
-        floors = np.array(
-            [world.trusted.floors(calendars, wanted, self.doubt, released=released)[wanted] for world in self.worlds]
-        )
+        floors, cutoffs = np.empty((len(self.worlds), np.count_nonzero(wanted))), self._cutoffs()
+        for index, world in enumerate(self.worlds):
+            rebound = self._rebound(world) if released else NO_REBOUND
+            floors[index] = world.trusted.floors(calendars, wanted, self.doubt, cutoffs[index], rebound)[wanted]
         return np.maximum(floors, self.least[:, None], out=floors)
 
-    def _trunk_bounds(self) -> np.ndarray:
+    def _cutoffs(self) -> np.ndarray:
+        return self.criterion.cutoffs(self.threshold, self.least)
+
+    def _trunk_bounds(self, locks: np.ndarray, first_day: int | None = None) -> np.ndarray:
         """A lower bound, [lock, day], for every policy that is fully locked from `lock` until that day."""
-        last = self.stems.last
+        days = np.arange(self.stems.last + 1)
 
         def bound(part: slice) -> np.ndarray:
-            locks = np.arange(last)[part]
-            locked = np.arange(last) >= locks[:, None]
-            wanted = self.stems.allowed(locked) & (np.arange(last + 1) >= locks[:, None])
+            locked = days[:-1] >= locks[part, None]
+            wanted = self.stems.allowed(locked) & (days >= (locks[part, None] if first_day is None else first_day))
             bounds = np.full(wanted.shape, np.inf)
             bounds[wanted] = self.criterion(self._floors(self.stems.calendars(locked), wanted, released=False))
             return bounds
 
-        return np.vstack([np.empty((0, last + 1)), *in_parallel(bound, chunks(last, self.chunk_size), "Bounding")])
+        parts = chunks(len(locks), self.chunk_size)
+        return np.vstack([np.empty((0, len(days))), *in_parallel(bound, parts, "Bounding")])
 
-    def _pass(self, stride: int, trunk: np.ndarray | None) -> np.ndarray:
+    def _pass(self, stride: int, locks: np.ndarray, trunk: np.ndarray | None) -> np.ndarray:
         """The closest policies on a grid, best first, as lines of value, locked days and the three dates."""
-        locks, cycle_froms = self.stems.distinct(stride)
+        locks, cycle_froms = self.stems.distinct(stride, locks)
         if trunk is not None:
-            bounds = trunk[locks, np.where(cycle_froms == self.stems.last, locks, cycle_froms)]
-            hopeful = (bounds <= self.threshold) & (bounds < np.inf)
+            hopeful = self._hopeful(trunk[locks, np.where(cycle_froms == self.stems.last, locks, cycle_froms)])
             locks, cycle_froms = locks[hopeful], cycle_froms[hopeful]
         finalists = np.empty((0, 5))
         label = "Searching" + f" cycles of {self.stems.work_days} days" * bool(self.stems.work_days)
@@ -123,21 +140,12 @@ class _Search:
 
     def _score(self, locks: np.ndarray, cycle_froms: np.ndarray, stride: int) -> np.ndarray:
         locked = self.stems.locked(locks, cycle_froms)
-        calendars, wanted = self.stems.calendars(locked), self.stems.distinct_releases(locked, cycle_froms)
-        if stride > 1:
-            wanted &= (self.stems.last - np.arange(self.stems.last + 1)) % stride == 0
-        places = np.flatnonzero(wanted)
-        # Each world's exact losses replace its bounds in turn, and hopeless policies drop out on the way.
-        losses = self._floors(calendars, wanted, released=True) if len(self.worlds) > 1 else np.empty((1, len(places)))
-        for index, world in enumerate(self.worlds):
-            if len(self.worlds) > 1 and (index < 4 or index % math.isqrt(len(self.worlds)) == 0):
-                hopeful = self._hopeful(self.criterion(losses))
-                wanted.flat[places[~hopeful]] = False
-                places, losses = places[hopeful], losses[:, hopeful]
-            if len(places):
-                cutoff = self.criterion.cutoffs(self.threshold, self.least)[index]
-                scores = world.releases(calendars, wanted, self.stems.after_release, self.ceiling, cutoff)
-                losses[index] = loss_of(scores).take(places)
+        calendars, wanted = self.stems.calendars(locked), self.stems.distinct_releases(locked, cycle_froms, stride)
+        if len(self.worlds) > 1:
+            places, losses = self._in_every_world(calendars, wanted)
+        else:
+            places, loss = self._in_world(0, calendars, wanted, self._cutoffs()[0])
+            losses = loss[None]
         values = self.criterion(losses)
         with self.updating:
             self.incumbent = min(self.incumbent, values.min(initial=np.inf))
@@ -145,8 +153,32 @@ class _Search:
         if not close.any():
             return np.empty((0, 5))
         stem, release = np.unravel_index(places[close], wanted.shape)
-        days = locked.cumsum(axis=1)[stem, release - 1]
+        days = locked.cumsum(axis=1, dtype=np.int16)[stem, release - 1]
         return _shortlist(np.column_stack((values[close], days, locks[stem], cycle_froms[stem], release)))
+
+    def _in_world(
+        self, index: int, calendars: np.ndarray, wanted: np.ndarray, cutoff: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        world, after = self.worlds[index], self.stems.after_release
+        places, scores = world.survivors(
+            calendars, wanted, self.ceiling, after_release=after, cutoff=cutoff, rebound=self._rebound(world)
+        )
+        return places, loss_of(scores)
+
+    def _in_every_world(self, calendars: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each world's exact losses replace its bounds in turn, and hopeless policies drop out on the way."""
+        places, losses = np.flatnonzero(wanted), self._floors(calendars, wanted, released=True)
+        for index, cutoff in enumerate(self._cutoffs()):
+            if index < 4 or index % math.isqrt(len(self.worlds)) == 0:
+                hopeful = self._hopeful(self.criterion(losses))
+                wanted.flat[places[~hopeful]] = False
+                places, losses = places[hopeful], losses[:, hopeful]
+            if not len(places):
+                break
+            found, loss = self._in_world(index, calendars, wanted, cutoff)
+            losses[index] = np.inf
+            losses[index, places.searchsorted(found)] = loss
+        return places, losses
 
     def _hopeful(self, values: np.ndarray) -> np.ndarray:
         return (values <= self.threshold) & (values < np.inf)

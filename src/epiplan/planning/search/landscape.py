@@ -60,7 +60,7 @@ class Landscape:
             self.stride = 7 * max(round(last / 7 / _CYCLE_MAP_POINTS), 1) if last > 100 else 1 + last // 30
         else:
             self.stride = _affordable_stride(self.world)
-        dates = np.union1d(np.arange(first, last, self.stride), [last])
+        dates = np.append(np.arange(first, last, self.stride), last)
         self.axes = (dates, dates if stems.work_days else dates[-1:], dates)
         self.loss = self._losses(self.axes)
 
@@ -77,12 +77,16 @@ class Landscape:
             lock, cycle_from = locks[lock_index[part]], cycle_froms[start_index[part]]
             locked, days = stems.locked(lock, cycle_from), np.arange(stems.last + 1)
             earliest = cycle_from if stems.work_days else lock
-            wanted = stems.allowed(locked) & np.isin(days, releases) & (days >= earliest[:, None])
+            wanted = (
+                stems.allowed(locked) & (np.bincount(releases, minlength=len(days)) > 0) & (days >= earliest[:, None])
+            )
             if fine:
-                scores = self.world.accurate.releases(stems.calendars(locked), wanted, ceiling=(ceiling, ceiling))
+                places, scores = self.world.accurate.survivors(stems.calendars(locked), wanted, ceiling=(ceiling,) * 2)
             else:
-                scores = self.world.releases(stems.calendars(locked), wanted, None, ceiling)
-            return loss_of(scores)[:, releases]
+                places, scores = self.world.survivors(stems.calendars(locked), wanted, ceiling)
+            loss = np.full(wanted.shape, np.inf)
+            loss.flat[places] = loss_of(scores)
+            return loss[:, releases]
 
         loss = np.full((len(locks), len(cycle_froms), len(releases)), np.inf)
         parts = chunks(len(lock_index), self.chunk_size)

@@ -31,6 +31,11 @@ class Stems:
         return self.scenario.last_policy_day
 
     @property
+    def strides(self) -> tuple[int, ...]:
+        """The days between the dates of each pass of a search, from coarse to whole."""
+        return (27, 9, 1) if self.work_days else (16, 4, 1)
+
+    @property
     def policy_count(self) -> int:
         """How many choices of dates the stems stand for, repeats included."""
         dates = 3 if self.work_days else 2
@@ -44,20 +49,28 @@ class Stems:
     def _patterns(self) -> np.ndarray:
         """Locked days, [cycle_from, day], when the lockdown starts on day 0."""
         days = np.arange(self.last + 1)
-        return locked_in_cycle(days[:-1], days[:, None], self.work_days, self.scenario.first_weekday)
+        # A pattern is locked until `cycle_from`, and from then on like that of a fortnight earlier.
+        fortnightly = locked_in_cycle(days[:-1], days[:14, None] - 14, self.work_days, self.scenario.first_weekday)
+        return fortnightly[days % 14] | self._after_day.T[:, :-1]
+
+    @cached_property
+    def _latest_starts(self) -> np.ndarray:
+        """The latest `cycle_from` that gives each pattern."""
+        packed = np.packbits(self._patterns, axis=1)
+        return np.array(sorted({pattern.tobytes(): start for start, pattern in enumerate(packed)}.values()))
 
     @cached_property
     def _after_day(self) -> np.ndarray:
         """[day, other day]: whether the other is later. Looking this up is quicker than comparing."""
         return ~np.tri(self.last + 1, dtype=bool)
 
-    def distinct(self, stride: int = 1) -> tuple[np.ndarray, np.ndarray]:
-        """`lock` and `cycle_from` of each stem that no other repeats; with a `stride`, of a grid of them."""
-        locks = np.arange(self.limits.earliest_start, self.last, stride)
+    def distinct(self, stride: int = 1, locks: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """`lock` and `cycle_from` of each stem that no other repeats, among `locks`; with a `stride`, of a grid."""
+        waited = (np.arange(self.last) if locks is None else locks) - self.limits.earliest_start
+        locks = waited[(waited >= 0) & (waited % stride == 0)] + self.limits.earliest_start
         if not self.work_days:
             return locks, np.full(len(locks), self.last)
-        latest = sorted({pattern.tobytes(): start for start, pattern in enumerate(self._patterns)}.values())
-        starts = np.array(latest[:: -max(stride // 3, 1)][::-1])
+        starts = self._latest_starts[:: -max(stride // 3, 1)][::-1]
         # A stem whose `lock` is an open day repeats the one that starts on its first locked day.
         valid = (locks[:, None] <= starts) & self._patterns[starts][:, locks].T
         lock_index, start_index = np.nonzero(valid)
@@ -84,13 +97,15 @@ class Stems:
             allowed[:, 1:] = locked.cumsum(axis=1) <= self.limits.max_locked_days
         return allowed
 
-    def distinct_releases(self, locked: np.ndarray, cycle_froms: np.ndarray) -> np.ndarray:
-        """Allowed releases that end a run of locked days and, in a cycle, come after it has begun."""
+    def distinct_releases(self, locked: np.ndarray, cycle_froms: np.ndarray, stride: int = 1) -> np.ndarray:
+        """Allowed releases, every `stride` days, that end a run of locked days and come after any cycle has begun."""
         wanted = self.allowed(locked)
         wanted[:, 0] = False
         wanted[:, 1:] &= locked
         if self.work_days:
             wanted &= self._after_day[np.where(cycle_froms == self.last, 0, cycle_froms)]
+        if stride > 1:
+            wanted &= (self.last - np.arange(self.last + 1)) % stride == 0
         return wanted
 
     def policy(self, lock: int, cycle_from: int, release: int) -> FixedPolicy:

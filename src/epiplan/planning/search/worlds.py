@@ -1,7 +1,9 @@
 """The scenarios that a policy is judged in, each with a quick scorer and an accurate one."""
 
 import copy
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,37 +14,58 @@ from epiplan.engine.scorer import Scorer, loss_of
 from epiplan.errors import InputError, SolverError
 from epiplan.model import FlowSystem
 from epiplan.planning.families import Limits
-from epiplan.policy import Cycle, FixedPolicy, Policy
+from epiplan.policy import FixedPolicy, Policy
+from epiplan.policy.dated import locked_in_cycle
 from epiplan.progress import in_parallel
 
 # The quick scorer is trusted to within these shares of the loss and of the peak load. Its step is halved until its
 # errors, wherever they are checked, are under a quarter of them.
 LOSS_MARGIN, PEAK_MARGIN = 1e-3, 1e-2
 _MAX_HALVINGS = 6
+_SCORERS_KEPT = 16
 _AT_ONCE = 600  # policies whose calendars are in memory
 
 
+@functools.lru_cache(4)
+def _samples(last: int, first_weekday: int) -> np.ndarray:
+    """Calendars, [sample, day], of early and late, short and long lockdowns and cycles."""
+    days = np.arange(last)
+    return np.array([days < 0] + [
+        (lock <= days) & (days < release) & locked_in_cycle(days, lock + 21, work_days, first_weekday)
+        for lock in (0, 3, 10, 30, 90)
+        for release, work_days in ((min(lock + 30, last), 0), (last // 2, 0), (last, 6))
+        if lock < release
+    ], dtype=float)  # fmt: skip
+
+
 class World:
-    def __init__(self, system: FlowSystem) -> None:
-        self.system = system
+    """`trusted` is the scorer whose errors the margins cover: the quick one, unless the loss can jump."""
+
+    def __init__(self, system: FlowSystem, scorer_for: Callable[[FlowSystem, int], Scorer]) -> None:
+        self.system, self._scorer_for = system, scorer_for
         self._use_steps(steps_per_day(system))
-        if not system.structure.is_smooth:
-            return
-        last = system.scenario.last_policy_day
-        samples = [Cycle(0, 0, 0, 0)] + [
-            Cycle(lock, min(lock + 21, release), release, work_days)
-            for lock in (0, 3, 10, 30, 90)
-            for release, work_days in ((min(lock + 30, last), 0), (last // 2, 0), (last, 6))
-            if lock < release
-        ]
-        calendars = calendars_of(system, samples)
-        while not self.confirm(self.quick.whole(calendars), self.accurate.whole(calendars)):
+        samples = _samples(system.scenario.last_policy_day, system.scenario.first_weekday)
+        calendars = samples[:, :, None].repeat(len(system.locks), axis=2)
+        while self.system.structure.is_smooth and not self.confirm(
+            self.quick.whole(calendars), self.accurate.whole(calendars)
+        ):
             pass
 
     def _use_steps(self, steps: int) -> None:
-        self.quick, self.accurate = Scorer(self.system, steps), Scorer(self.system, steps * FINE_STEPS)
-        # Where the loss can jump, no margin covers a long step, so a proof takes the steps of the reported figures.
-        self.trusted = self.quick if self.system.structure.is_smooth else self.accurate
+        self._steps = steps
+        self.trusted = Scorer(self.system, steps if self.system.structure.is_smooth else steps * FINE_STEPS)
+        self.rebound = functools.cache(self.trusted.rebound)
+
+    def _scorer(self, steps: int) -> Scorer:
+        return self.trusted if steps == self.trusted.steps else self._scorer_for(self.system, steps)
+
+    @property
+    def quick(self) -> Scorer:
+        return self._scorer(self._steps)
+
+    @property
+    def accurate(self) -> Scorer:
+        return self._scorer(self._steps * FINE_STEPS)
 
     def confirm(self, quick: np.ndarray, accurate: np.ndarray) -> bool:
         """Whether two sets of scores agree as they must. If not, the step is halved."""
@@ -50,27 +73,24 @@ class World:
         peaks_agree = np.isclose(np.maximum(quick[:, PEAK], 1), np.maximum(accurate[:, PEAK], 1), PEAK_MARGIN / 4).all()
         if losses_agree and peaks_agree:
             return True
-        if self.quick.steps >= steps_per_day(self.system) * 2**_MAX_HALVINGS:
+        if self._steps >= steps_per_day(self.system) * 2**_MAX_HALVINGS:
             raise SolverError(f"The losses of '{self.system.scenario.name}' do not settle as the time step shrinks.")
-        self._use_steps(self.quick.steps * 2)
+        self._use_steps(self._steps * 2)
         return False
 
-    def releases(
-        self,
-        calendars: np.ndarray,
-        wanted: np.ndarray,
-        after: np.ndarray | None,
-        ceiling: float,
-        cutoff: float = np.inf,
-    ) -> np.ndarray:
-        """The trusted scores, [calendar, release, 4], with accurate ones where only those can judge the ceiling."""
+    def survivors(
+        self, calendars: np.ndarray, wanted: np.ndarray, ceiling: float, **bounds: Any
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """As `Scorer.survivors`, with accurate scores where only those can judge the ceiling."""
         doubt = (ceiling * (1 - PEAK_MARGIN), ceiling * (1 + PEAK_MARGIN))
-        scores = self.trusted.releases(calendars, wanted, after, cutoff, doubt)
-        if ceiling < np.inf:
-            loss = loss_of(scores)
-            if (close := (scores[..., PEAK] > doubt[0]) & (loss <= cutoff) & (loss < np.inf)).any():
-                scores[close] = self.accurate.releases(calendars, close, after, ceiling=(ceiling, ceiling))[close]
-        return scores
+        places, scores = self.trusted.survivors(calendars, wanted, ceiling=doubt, **bounds)
+        if not (close := scores[:, PEAK] > doubt[0]).any():
+            return places, scores
+        again = np.zeros_like(wanted)
+        again.flat[places[close & (loss_of(scores) <= bounds.get("cutoff", np.inf))]] = True
+        after = bounds.get("after_release")
+        rescored = self.accurate.survivors(calendars, again, ceiling=(ceiling, ceiling), after_release=after)
+        return np.append(places[~close], rescored[0]), np.vstack((scores[~close], rescored[1]))
 
 
 class Worlds(list[World]):
@@ -82,7 +102,9 @@ class Worlds(list[World]):
                     f"'{first.name}' and '{other.name}' differ in their groups or in the weekday of day 0, so one "
                     "calendar cannot serve both. Give them the same groups and start_date."
                 )
-        super().__init__(in_parallel(World, systems, "Preparing"))
+        # Each world keeps one scorer. The others are built again when needed, as hundreds would fill the memory.
+        scorer_for = functools.lru_cache(_SCORERS_KEPT)(Scorer)
+        super().__init__(in_parallel(lambda system: World(system, scorer_for), systems, "Preparing"))
 
     def only(self, world: World) -> "Worlds":
         alone = copy.copy(self)
