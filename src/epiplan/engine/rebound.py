@@ -77,7 +77,7 @@ def rebound_cost(rebound: Rebound, day: int, sums: np.ndarray, lane: int, first:
     if not (depth < 1 and seed > 0):
         return 0.0
     level, seed = int(math.sqrt(depth) * rebound.cost.shape[1]), min(seed / share, rebound.seeds[0])
-    halvings = 1023 - (np.float64(seed).view(np.int64) >> 52)
+    halvings = int(1023 - (np.float64(seed).view(np.int64) >> 52))  # from the bits of its exponent
     under = min(max((halvings - 3) // 2, 1), len(rebound.seeds) - 1)
     low, high = rebound.cost[line, level, under], rebound.cost[line, level, under - 1]
     along = (seed - rebound.seeds[under]) / (rebound.seeds[under - 1] - rebound.seeds[under])

@@ -11,7 +11,7 @@ from epiplan.engine.fingerprint import layout_of
 from epiplan.engine.native import Function, on_first_call
 from epiplan.engine.processor import target_machine
 
-_C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double}
+_C_TYPES: dict[type, Any] = {int: ctypes.c_int64, float: ctypes.c_double}
 
 
 def standalone(function: Function) -> Function:

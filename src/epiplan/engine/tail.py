@@ -69,7 +69,7 @@ def tail_weights(system: FlowSystem, steps: int) -> Tail:
     linear = system.values.copy()
     discount = np.exp(-linear[:, Column.DISCOUNT_RATE] * np.arange(len(linear)))
     weights = np.zeros((len(linear) + 1, 4, len(rows)))
-    for quantity, counted in enumerate(([Row.OUTPUT_LOSS], [Row.LIFE_LOSS], system.dead, structure.load)):
+    for quantity, counted in enumerate((_LOSS_ROWS[:1], _LOSS_ROWS[1:], tuple(system.dead), structure.load)):
         weights[-1, quantity] = [row in counted for row in rows]
     scratch = (np.array(rows), new_state(system.start, len(rows)), np.empty((_WEEK, len(rows), len(rows))))
 
