@@ -1,6 +1,7 @@
 """The one list of public names."""
 
 from . import theory as theory
+from .advice.advising import Advice as Advice, advise as advise
 from .data import DeathSeries as DeathSeries, read_deaths as read_deaths
 from .errors import (
     AmbiguousInputError as AmbiguousInputError,

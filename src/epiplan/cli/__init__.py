@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import epiplan
-from epiplan.cli import estimates, households, models, planning, scenarios, tracking, web
+from epiplan.cli import advice, estimates, households, models, planning, scenarios, tracking, web
 from epiplan.cli.groups import with_flag_groups
 from epiplan.cli.output import surviving_closed_pipes
 from epiplan.cli.wording import for_terminal
@@ -22,7 +22,7 @@ app = typer.Typer(
 )
 
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
-    "From a region's counts": (tracking.forecast, tracking.backtest),
+    "From a region's counts": (advice.advise, tracking.forecast, tracking.backtest),
     "Plans": (planning.plan, planning.simulate, planning.frontier),
     "Plans when the model may be wrong": (planning.regret, planning.robust, planning.sweep),
     "What people do by themselves": (households.equilibrium,),

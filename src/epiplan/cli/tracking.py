@@ -76,7 +76,8 @@ def forecast(
     from epiplan.present.tables import frame_text
     from epiplan.present.terminal import tell
 
-    options = evidence.arguments() | reading.arguments() | {"until": until, "weeks": weeks, "seed": seed}
+    options = evidence.arguments() | reading.arguments()
+    options |= {"until": until, "weeks": weeks, "seed": seed}
     scenario = scenario_from(base, set_values)
     output.deliver(
         lambda: epiplan.forecast(file, population, base=scenario, **options),

@@ -27,7 +27,7 @@ def outcome_warnings(system: FlowSystem, states: np.ndarray) -> tuple[str, ...]:
 
 def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
     """Those that hold whatever the policy."""
-    found = _swapped_matrix(scenario), preset_values_kept(scenario), scenario.households and HOUSEHOLDS_IGNORED
+    found = _swapped_matrix(scenario), preset_values_kept(scenario), HOUSEHOLDS_IGNORED if scenario.households else None
     return (*scenario.warnings, *filter(None, found))
 
 

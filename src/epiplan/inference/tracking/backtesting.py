@@ -12,7 +12,7 @@ from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.inputs import DateLike, DeathsLike, whole
 from epiplan.inference.json_values import plain
 from epiplan.inference.tracking.evidence import Evidence, Periods, gather
-from epiplan.inference.tracking.forecasting import DRAWS, MAX_WEEKS, name_of
+from epiplan.inference.tracking.forecasting import DRAWS, MAX_WEEKS
 from epiplan.inference.tracking.posterior import track
 from epiplan.inference.tracking.projection import project
 from epiplan.inference.tracking.reports import WEEK, settled_weeks
@@ -121,9 +121,7 @@ def backtest_of(evidence: Evidence, start: dt.date, weeks: int, seed: int) -> Ba
     table = table.dropna(subset="reported").reset_index(drop=True)
     few = Notice(f"{len(dates)} forecasts are too few to judge by: these scores are partly luck.", kind="few_forecasts")
     warnings = (few,) * (len(dates) < _FEW_FORECASTS)
-    return Backtest(
-        name_of(evidence), len(dates), **_scores(table), warnings=warnings, _table=table, _reported=reported
-    )
+    return Backtest(evidence.name, len(dates), **_scores(table), warnings=warnings, _table=table, _reported=reported)
 
 
 def _scored(date: dt.date, reported: pd.Series, quantiles: np.ndarray, baseline: np.ndarray) -> pd.DataFrame:

@@ -45,8 +45,20 @@ class Evidence:
             for signal, each in self.series.items()
             if signal == "deaths" or each.intervals["end"].iloc[0].date() <= date
         }
-        locked = tuple((lock, dt.date.max if end > date else end) for lock, end in self.locked if lock <= date)
-        return replace(self, series=series, locked=locked)
+        return replace(self, series=series, locked=self._begun_by(date, date + dt.timedelta(1)))
+
+    def known_on(self, today: dt.date) -> "Evidence":
+        """With the lockdowns begun by today. One that reaches today goes on until it is decided otherwise."""
+        return replace(self, locked=self._begun_by(today, today))
+
+    def _begun_by(self, date: dt.date, today: dt.date) -> tuple[Period, ...]:
+        return tuple((lock, dt.date.max if end >= today else end) for lock, end in self.locked if lock <= date)
+
+    @property
+    def name(self) -> str:
+        """The region's: its own scenario's if it has one, or else that of its counts."""
+        borrowed = self.base.name in {"Scenario", *(load_scenario(name).name for name in presets())}
+        return self.series["deaths"].name if borrowed else self.base.name
 
     @property
     def dated_base(self) -> Scenario:

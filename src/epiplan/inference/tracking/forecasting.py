@@ -15,7 +15,7 @@ from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.inputs import DateLike, DeathsLike, whole
 from epiplan.inference.json_values import plain
 from epiplan.inference.tracking import nowcast
-from epiplan.inference.tracking.evidence import Evidence, Periods, gather
+from epiplan.inference.tracking.evidence import Periods, gather
 from epiplan.inference.tracking.nowcast import Estimate, estimate
 from epiplan.inference.tracking.planning_scenario import planning_scenario
 from epiplan.inference.tracking.posterior import Posterior, track
@@ -195,7 +195,7 @@ def forecast(
 
 @one_blas_thread()
 def forecast_from(posterior: Posterior, weeks: int, seed: int) -> Forecast:
-    random, last_date = np.random.default_rng(seed), posterior.evidence.last_date
+    random, last_date = np.random.default_rng(seed), posterior.date_of(posterior.days - 1)
     states, settings = posterior.mixture.draw(DRAWS, random)
     today = {name: estimate(draws) for name, draws in nowcast.today(posterior, states).items()}
     ahead = project(posterior, states, settings, weeks, random)
@@ -207,7 +207,7 @@ def forecast_from(posterior: Posterior, weeks: int, seed: int) -> Forecast:
         )
 
     return Forecast(
-        name=name_of(posterior.evidence),
+        name=posterior.evidence.name,
         last_date=last_date,
         weeks=by_week(ahead["deaths"]),
         others={name: by_week(draws) for name, draws in ahead.items() if name != "deaths"},
@@ -217,9 +217,3 @@ def forecast_from(posterior: Posterior, weeks: int, seed: int) -> Forecast:
         _posterior=posterior,
         _seed=seed,
     )
-
-
-def name_of(evidence: Evidence) -> str:
-    """The region's name: its own scenario's if it has one, or else that of its counts."""
-    borrowed = evidence.base.name.startswith("United States, 2020") or evidence.base.name == "Scenario"
-    return evidence.series["deaths"].name if borrowed else evidence.base.name

@@ -34,7 +34,7 @@ DRIFTS = {
     "lockdown": _lasting(0.17, 50),
     "initial": Drift(0.25, 0.12),
 }
-MOST_FOUND = 0.7  # of infections, as cases
+MOST_FOUND = 0.8  # of infections, as cases
 GENERATION_DAYS = 6.0  # the steps of R are for this generation time, and grow with it
 FADE = 0.2  # the share of growth that goes in a week, as people and governments respond
 
@@ -49,8 +49,7 @@ OWN_SPREAD = 0.5
 STEADY_CHANCE = 0.1
 FADE_TIE = 1.0
 FADE_SPREAD = 0.3
-TESTING_RESPONSE = 0.3
-FADE_IN_DECLINE = 0.6
+TESTING_RESPONSE = 0.25
 
 
 def with_spreads(spreads: Mapping[str, float]) -> dict[str, Drift]:

@@ -1,7 +1,6 @@
 """Draws from the posterior, run forward through the scenario's model while everything goes on drifting."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -26,7 +25,7 @@ def project(
         spreading = week * WEEK + np.arange(WEEK) < vaccine_days[:, None]
         states, rows = space.step(states, np.full(len(states), week), None, list(system.structure.load), spreading)
         growth = states[:, space.at["growth"]].clip(-_FASTEST_GROWTH, _FASTEST_GROWTH)
-        states += (settings.response * growth)[:, None] * space.response(growth, week)
+        states += (settings.response * growth)[:, None] * space.response(np.array([week]))
         steps = np.sqrt(settings.steps[:, drifting]) * space.steps[drifting]
         states[:, drifting] += steps * _antithetic(random.standard_normal, steps.shape)
         ends.append(states)
@@ -35,7 +34,7 @@ def project(
     ahead: dict[str, np.ndarray] = {}
     for index, signal in enumerate(space.signals):
         scatter = np.sqrt(settings.scatter[:, [index]]) * space.scatter[index]
-        shocks = _antithetic(partial(random.standard_t, priors.TAIL_DEGREES), path.shape[:2])
+        shocks = _antithetic(lambda shape: random.standard_t(priors.TAIL_DEGREES, shape), path.shape[:2])
         expected = np.exp(path[:, :, space.counted[index]] + scatter * shocks.clip(-_WILDEST, _WILDEST))
         ahead[signal] = counted(expected.clip(max=space.population), priors.CLUSTER[signal], random)
     ahead["infections"] = np.exp(path[:, :, space.at["infections"]])

@@ -29,7 +29,6 @@ class Linearised:
     space: StateSpace
     transition: np.ndarray  # [week, element, element], before the response to growth
     offset: np.ndarray  # [week, element]
-    response: np.ndarray  # [week, element]
     jumps: np.ndarray  # [week, element]: the further variance of steps that the counts show to be large
     readings: np.ndarray  # [week, signal], and last the share susceptible
     errors: np.ndarray  # their variance from small counts, missing days and outliers, beyond the usual scatter
@@ -40,7 +39,7 @@ class Linearised:
         """From a week on, with factors on the response to growth and on the usual variances."""
         space, weeks = self.space, slice(first_week, None)
         transition, offset, growth = self.transition[weeks], self.offset[weeks], space.at["growth"]
-        responses = response * self.response[weeks]
+        responses = response * space.response(np.arange(first_week, len(self.offset)))
         return Linear(
             transition=transition + responses[:, :, None] * transition[:, [growth]],
             offset=offset + responses * offset[:, [growth]],
@@ -65,12 +64,12 @@ def smooth(space: StateSpace, reports: dict[Signal, WeeklyReports], guess: Guess
     counts, known, doubt = (
         np.column_stack([getattr(each, part) for each in reports.values()]) for part in ("counts", "known", "doubt")
     )
-    cluster, weeks = np.array([priors.CLUSTER[signal] for signal in reports]), np.arange(len(counts))
+    cluster = np.array([priors.CLUSTER[signal] for signal in reports])
     heavy = np.isin(np.arange(space.size), [space.at.get(name, -1) for name in _HEAVY_TAILED])
     watched = [space.at["contact"], *space.counted]
     path = guess.path.copy()
     path[1:, space.counted] = np.log(counts + 0.5)
-    jumps = np.tile(3 * space.steps**2 * heavy, (len(weeks), 1))  # the guess is too smooth to show where they are
+    jumps = np.tile(3 * space.steps**2 * heavy, (len(counts), 1))  # the guess is too smooth to show where they are
 
     reach, last_move = 1.0, np.inf
     for round_ in range(_MOST_ROUNDS):
@@ -79,8 +78,7 @@ def smooth(space: StateSpace, reports: dict[Signal, WeeklyReports], guess: Guess
         errors = np.where(known, cluster * counting + doubt + miss**2 / priors.TAIL_DEGREES, np.inf)
         susceptible, its_error = _some_susceptible(after[:, space.at["susceptible"]])
         readings = np.column_stack([path[1:, space.counted] + miss, susceptible])
-        response = space.response(after[:, space.at["growth"]], weeks)
-        linearised = Linearised(space, transition, offset, response, jumps, readings, np.c_[errors, its_error])
+        linearised = Linearised(space, transition, offset, jumps, readings, np.c_[errors, its_error])
         result = filtered(linearised.under(), guess.mean, guess.covariance)
         target, noise = result.smoothed()
         jumps, change = heavy * noise**2 / priors.TAIL_DEGREES, target - path

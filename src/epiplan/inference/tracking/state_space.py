@@ -18,7 +18,7 @@ from epiplan.model import Column, Row
 
 FLOOR = 1e-18  # of the population: an empty compartment
 _NUDGE = 1e-5
-_SHARPNESS = 3.0
+_SHARPNESS = 5.0
 _MIDDAYS = (np.arange(WEEK) + 0.5) / WEEK
 _MOST_FORCE = 0.7  # of infection, in a step of the solver, which would fail on much more
 
@@ -71,10 +71,10 @@ class StateSpace:
         self.steps[len(self.rows) : self.carried] = [drift.step for drift in self.drifts.values()]
         self.steps[[self.at["contact_slope"], self.at["initial"]]] *= generation_days / priors.GENERATION_DAYS
 
-    def response(self, growth: np.ndarray, weeks: np.ndarray | int) -> np.ndarray:
+    def response(self, weeks: np.ndarray) -> np.ndarray:
         """What each unit of a week's growth adds to each element, as people, governments and testing respond."""
-        response = np.zeros((len(growth), self.size))
-        fading = -priors.FADE * self.generation_days / WEEK * np.where(growth > 0, 1, priors.FADE_IN_DECLINE)
+        response = np.zeros((len(weeks), self.size))
+        fading = -priors.FADE * self.generation_days / WEEK
         # Until a lockdown has taught caution, what people do tells nothing of R during one or after it.
         learning_days = self.model.system.scenario.reproduction.learning_days
         heedless = (self.streaks[(weeks + 1) * WEEK] == 0) & (learning_days > 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -48,20 +49,30 @@ class Surveillance:
         contacts = [column for flow in structure.flows if isinstance(flow, Contagion) for _, column in flow.contacts]
         reproduction = plain.values[:, [Column.INITIAL_R, Column.LOCKDOWN_R, Column.OPEN_R]]
         self.force = max(plain.values[0, contacts].max() * reproduction.max(), 1e-9)  # of infection, per share infected
+        self._plain = plain.values
 
-        def table_at(name: Parameter, factor: float) -> np.ndarray:
-            return flow_system(scenario.with_values(self.parameters.values({name: factor}))).values
+    @cached_property
+    def slope(self) -> np.ndarray:
+        """Of each column in severity, in which it is linear."""
+        slope = np.zeros_like(self.system.values)
+        with np.errstate(invalid="ignore"):  # an infinite capacity
+            slope[:, : self._plain.shape[1]] = np.nan_to_num(self._plain - self._table_at("severity", 0.5)) / 0.5
+        return slope
 
-        # Each column is linear in severity, and proportional to a power of every other factor.
-        own = slice(plain.values.shape[1])
-        self.slope, self.powers = np.zeros_like(self.system.values), np.zeros((len(TIMED), self.system.values.shape[1]))
-        self.powers[-1, own.stop :] = -1
-        with np.errstate(invalid="ignore", divide="ignore"):
-            self.slope[:, own] = np.nan_to_num(plain.values - table_at("severity", 0.5)) / 0.5
-            for index, name in enumerate(PARAMETERS[1:]):
-                factor = float(self.parameters.bounded(name, 1.1 if "time" in name else 0.9))
-                change = np.nan_to_num(np.log(table_at(name, factor)[0] / plain.values[0]))
-                self.powers[index, own] = np.round(change / np.log(factor))
+    @cached_property
+    def powers(self) -> np.ndarray:
+        """[factor, column]: each column is proportional to a whole power of every other factor."""
+        powers, own = np.zeros((len(TIMED), self.system.values.shape[1])), self._plain.shape[1]
+        powers[-1, own:] = -1
+        for index, name in enumerate(PARAMETERS[1:]):
+            factor = float(self.parameters.bounded(name, 1.1 if "time" in name else 0.9))
+            with np.errstate(invalid="ignore", divide="ignore"):
+                change = np.nan_to_num(np.log(self._table_at(name, factor)[0] / self._plain[0]))
+            powers[index, :own] = np.round(change / np.log(factor))
+        return powers
+
+    def _table_at(self, name: Parameter, factor: float) -> np.ndarray:
+        return flow_system(self.system.scenario.with_values(self.parameters.values({name: factor}))).values
 
     def values(self, factors: Mapping[str, np.ndarray]) -> Values:
         logs = np.log(np.column_stack([factors[name] for name in TIMED]))
@@ -131,7 +142,7 @@ def _advance(
 def _with_counters(system: FlowSystem) -> tuple[FlowSystem, dict[Signal, int], dict[Signal, list[int]]]:
     """Also returns the row that counts each signal, and the rows of those on their way to being counted."""
     flows: list[Flow] = list(system.structure.flows)
-    rows, rates = system.structure.rows, []
+    rows, rates = system.structure.rows, list[float]()
     infections = [index for index, flow in enumerate(flows) if isinstance(flow, Contagion | Importation)]
     admitted = [
         index

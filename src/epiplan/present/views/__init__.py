@@ -8,6 +8,7 @@ from epiplan.present.document import Document
 
 # By name, so that showing one kind of result imports no other.
 _MODULES = {
+    "Advice": "advice",
     "Backtest": "backtest",
     "Comparison": "comparison",
     "DeathSeries": "deaths",

@@ -19,7 +19,7 @@ _METHOD = (
 
 
 def view(record: Backtest) -> Document:
-    blocks = [past_forecasts(record), scores(record), Text(_METHOD, "Method")]
+    blocks = past_forecasts(record), scores(record), Text(_METHOD, "Method")
     figures = [
         (decimals(record.relative_wis, 2), "of the error of “last week again”"),
         (percent(record.coverage_50), "of weeks within the 50% interval"),

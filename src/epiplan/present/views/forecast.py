@@ -1,7 +1,7 @@
 """The epidemic today, and the weeks to come."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -146,7 +146,7 @@ def draw_beds(axes: "Axes", beds: float) -> None:
         axes.text(0.02, 0.95, f"Beds: {people(beds)}", transform=axes.transAxes, va="top", color=RED)
 
 
-def _draw_fans(outlook: Forecast, shown: dict[str, Sequence[ForecastWeek]], figure: "Figure") -> None:
+def _draw_fans(outlook: Forecast, shown: Mapping[str, Sequence[ForecastWeek]], figure: "Figure") -> None:
     posterior, past = outlook._posterior, outlook._history.iloc[-RECENT_WEEKS * WEEK :]
     panels = figure.subplots(-(-len(shown) // 2), min(len(shown), 2), squeeze=False).ravel()
     for axes, (name, weeks) in zip(panels, shown.items(), strict=False):
