@@ -4,21 +4,25 @@ from pathlib import Path
 from typing import Any
 
 from epiplan.errors import InputError
+from epiplan.notices import Notice, Setting
 from epiplan.scenario.matrix import Matrix, check_matrix, looks_swapped
-from epiplan.scenario.matrix_files import Table, read_matrix, read_sizes
+from epiplan.scenario.matrix_files import Table, read_matrix
+from epiplan.scenario.populations import band_sizes
 
 _FILE_KEYS = ("matrix_file", "population_file")
+_OPTION_KEYS = ("rows", "band_ages", "population_for")
 
 
 def inline_mixing(values: dict[str, Any], folder: Path | None) -> list[Path]:
     """Replace the files that [mixing] names by the matrix that they give, and return their paths."""
     mixing, groups = values.get("mixing"), values.get("groups")
-    if not isinstance(mixing, dict) or not any(key in mixing for key in (*_FILE_KEYS, "rows")):
+    if not isinstance(mixing, dict) or not any(key in mixing for key in (*_FILE_KEYS, *_OPTION_KEYS)):
         return []
     if "matrix_file" not in mixing:
-        raise InputError("mixing.population_file and mixing.rows go with mixing.matrix_file. Add it.")
+        given = next(key for key in (*_FILE_KEYS, *_OPTION_KEYS) if key in mixing)
+        raise _refusal(Setting(f"mixing.{given}"), " goes with ", Setting("mixing.matrix_file"), ". Add it.")
     if folder is None:
-        raise InputError("mixing.matrix_file cannot be read here. Put the numbers in mixing.matrix.")
+        raise _refusal("mixing.matrix_file cannot be read here. Put the numbers in ", Setting("mixing.matrix"), ".")
     if not (isinstance(groups, dict) and groups and all(isinstance(each, dict) for each in groups.values())):
         raise InputError("mixing.matrix_file needs groups. Add a [groups.NAME] section for each.")
     rows = mixing.pop("rows", None)
@@ -31,12 +35,16 @@ def inline_mixing(values: dict[str, Any], folder: Path | None) -> list[Path]:
     if rows == "contacts":
         matrix = [list(column) for column in zip(*matrix, strict=True)]
     members = _members(groups, table, paths[0])
+    first_ages, wanted = _band_ages(mixing.pop("band_ages", None), len(matrix)), mixing.pop("population_for", [])
     if len(paths) == 1:
-        if any(len(bands) > 1 for bands in members):
-            raise InputError("Merging bands needs their sizes. Give mixing.population_file.")
+        if first_ages or wanted or any(len(bands) > 1 for bands in members):
+            raise _refusal("The bands' sizes are needed. Give ", Setting("mixing.population_file"), ".")
         sizes = [1.0] * len(matrix)
     else:
-        sizes = _band_sizes(paths[1], table)
+        labels = list(map(str, wanted if isinstance(wanted, list) else [wanted]))
+        sizes, assumed = band_sizes(paths[1], table, first_ages, labels)
+        if assumed and isinstance(earlier := values.get("warnings", []), list | tuple):
+            values["warnings"] = [*earlier, *assumed]
         _set_population_shares(groups, [sum(sizes[band] for band in bands) / sum(sizes) for bands in members])
     merged = [[_mean_contacts(matrix, sizes, own, other) for other in members] for own in members]
     # Merging hides a swap from the later check on the groups, so it is settled here.
@@ -74,12 +82,22 @@ def _members(groups: dict[str, Any], table: Table, path: Path) -> list[range]:
     return members
 
 
-def _band_sizes(path: Path, matrix: Table) -> list[float]:
-    table = read_sizes(path, len(matrix.numbers))
-    sizes = [size for (size,) in table.numbers]
-    if table.row_labels and matrix.row_labels and sorted(table.row_labels) == sorted(matrix.row_labels):
-        return [sizes[table.row_labels.index(label)] for label in matrix.row_labels]
-    return sizes
+def _band_ages(ages: Any, bands: int) -> list[int] | None:
+    if ages is None:
+        return None
+    if not (
+        isinstance(ages, list)
+        and all(type(age) is int and age >= 0 for age in ages)
+        and len(set(ages)) == len(ages) == bands
+    ):
+        raise _refusal(
+            Setting("mixing.band_ages"), f" = {ages!r:.60} must be the first age of each of the {bands} rows."
+        )
+    return ages
+
+
+def _refusal(*parts: str | Setting) -> InputError:
+    return InputError(Notice(*parts))
 
 
 def _set_population_shares(groups: dict[str, Any], shares: list[float]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from epiplan.errors import InputError
 from epiplan.files import read_text
+from epiplan.scenario.ages import ages_of
 
 MAX_FILE_BYTES = 2_000_000
 _GROUPED = re.compile(r"\d{1,3}([,. '\u00a0\u202f])\d{3}(\1\d{3})+|\d{1,3}[ '\u00a0\u202f]\d{3}")
@@ -23,7 +24,7 @@ class Table:
     column_labels: list[str] | None = None
 
 
-def _number(cell: str, decimal_comma: bool = True) -> float | None:
+def as_number(cell: str, decimal_comma: bool = True) -> float | None:
     if _GROUPED.fullmatch(cell):
         return float(re.sub(r"\D", "", cell))
     try:
@@ -33,15 +34,15 @@ def _number(cell: str, decimal_comma: bool = True) -> float | None:
 
 
 def _numbers(cells: Sequence[str], path: Path, decimal_comma: bool = True) -> list[float]:
-    numbers = [_number(cell, decimal_comma) for cell in cells]
+    numbers = [as_number(cell, decimal_comma) for cell in cells]
     if None in numbers:
         raise InputError(f"'{path}' has '{cells[numbers.index(None)]:.40}' among its numbers. Give a plain number.")
     return [number for number in numbers if number is not None]
 
 
-def _cells(path: Path) -> tuple[list[list[str]], bool]:
+def cells_of(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> tuple[list[list[str]], bool]:
     """The non-empty rows and columns of a file, and whether a comma in a number is a decimal mark."""
-    lines = [line for line in read_text(path, MAX_FILE_BYTES).split("\n") if line.strip()]
+    lines = [line for line in read_text(path, limit_bytes).split("\n") if line.strip()]
     lines = [line for line in lines if not line.lower().startswith(("#", "sep="))]
     separator = next((mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines)), None)
     try:
@@ -62,7 +63,7 @@ def _body(rows: list[list[str]], path: Path) -> list[int]:
     numeric = [
         index
         for index, row in enumerate(rows)
-        if sum(_number(cell) is not None for cell in row) >= max(len(row) // 2, 1)
+        if sum(as_number(cell) is not None for cell in row) >= max(len(row) // 2, 1)
     ]
     if not numeric:
         raise InputError(f"'{path}' has no row of numbers. Check that it is the right file.")
@@ -70,18 +71,21 @@ def _body(rows: list[list[str]], path: Path) -> list[int]:
 
 
 def read_matrix(path: Path) -> Table:
-    rows, decimal_comma = _cells(path)
+    rows, decimal_comma = cells_of(path)
+    rows = _without_remarks(rows, path)
     body = _body(rows, path)
     top, bottom = rows[body[0]], rows[body[-1]]
     width = len(bottom)
     # Labels that are numbers show by an empty or worded corner, by a last one such as 75+, or by one row too many.
-    marked = _number(top[-1]) is None or (_number(top[0]) is None and (not top[0] or _number(bottom[0]) is not None))
-    counts_up = list(map(_number, top)) in ([*range(width)], [*range(1, width + 1)])
+    marked = as_number(top[-1]) is None or (
+        as_number(top[0]) is None and (not top[0] or as_number(bottom[0]) is not None)
+    )
+    counts_up = list(map(as_number, top)) in ([*range(width)], [*range(1, width + 1)])
     if len(body) > 1 and ((marked and _rises(top)) or (len(body) == width + 1 and counts_up)):
         body = body[1:]
     header = rows[body[0] - 1] if body[0] and len(rows[body[0] - 1]) >= max(width - 1, 2) else None
     labelled = width == len(body) + 1 and (header is not None and (not header[0] or len(header) == width))
-    labelled = labelled or 2 * sum(_number(rows[index][0]) is None for index in body) > len(body)
+    labelled = labelled or 2 * sum(as_number(rows[index][0]) is None for index in body) > len(body)
     return Table(
         [_numbers(rows[index][labelled:], path, decimal_comma) for index in body],
         [rows[index][0] for index in body] if labelled else None,
@@ -89,24 +93,40 @@ def read_matrix(path: Path) -> Table:
     )
 
 
+def _without_remarks(rows: list[list[str]], path: Path) -> list[list[str]]:
+    """The rows without columns of text, such as a country or a source, but for one of labels, which is put first."""
+    body = _body(rows, path)
+    columns = list(zip_longest(*(rows[index] for index in body), fillvalue=""))
+    texts = [place for place, cells in enumerate(columns) if all(as_number(cell) is None for cell in cells)]
+    numeric = [place for place in range(len(columns)) if place not in texts]
+    if texts in ([], [0]) and not (texts and len(set(columns[0][1:])) == 1 < len(body) - 1):
+        return rows
+    header = set(rows[body[0] - 1] if body[0] else []) | set(rows[body[0]])
+    below = {place: columns[place][len(body) > len(numeric) :] for place in texts}
+    labels = [place for place, cells in below.items() if all(cells) and len(set(cells)) == len(cells)]
+    labels.sort(key=lambda place: (not header.issuperset(below[place]), not all(map(ages_of, below[place]))))
+    has_labels = len(numeric) > len(body) or (len(numeric) == len(body) and as_number(columns[numeric[0]][0]) is None)
+    kept = numeric if has_labels else labels[:1] + numeric
+    return [[row[place] for place in kept if place < len(row)] or row for row in rows]
+
+
 def _rises(cells: Sequence[str]) -> bool:
     """Whether the numbers among some cells rise, as ages and row numbers do."""
-    numbers = [number for number in map(_number, cells) if number is not None]
+    numbers = [number for number in map(as_number, cells) if number is not None]
     return all(earlier < later for earlier, later in pairwise(numbers))
 
 
-def read_sizes(path: Path, bands: int) -> Table:
+def read_sizes(rows: list[list[str]], path: Path, bands: int) -> Table:
     """One number of people for each band, apart from labels, ages and a total."""
-    rows, _ = _cells(path)
     rows = [rows[index] for index in _body(rows, path)]
     if len(rows) > bands and not rows[0][0]:  # the heading of a series saved by pandas
         rows = rows[1:]
     columns = list(zip_longest(*rows, fillvalue=""))
-    numeric = [cells for cells in columns if 2 * sum(_number(cell) is not None for cell in cells) > len(cells)]
+    numeric = [cells for cells in columns if 2 * sum(as_number(cell) is not None for cell in cells) > len(cells)]
     counts = [cells for cells in numeric if cells is numeric[-1] or not _rises(cells)]
     if len(counts) != 1:
         raise InputError(f"'{path}' has {len(counts)} columns that may count people. Keep one, and the labels.")
-    sizes = _people(counts[0], path)
+    sizes = people_in(counts[0], path)
     if len(sizes) == bands + 1 and math.isclose(sizes[-1], sum(sizes[:-1]), rel_tol=1e-3):
         sizes.pop()
     if len(sizes) != bands:
@@ -119,17 +139,19 @@ def read_sizes(path: Path, bands: int) -> Table:
     return Table([[size] for size in sizes], labels)
 
 
-def _people(cells: Sequence[str], path: Path) -> list[float]:
+def people_in(cells: Sequence[str], path: Path) -> list[float]:
     """Only the proportions matter, so 1.250 is in doubt only beside numbers that have no such mark."""
     doubtful = [cell for cell in cells if _GROUPED_OR_DECIMAL.fullmatch(cell)]
-    others = [cell for cell in cells if cell not in doubtful]
+    others = [cell for cell in cells if not _GROUPED_OR_DECIMAL.fullmatch(cell)]
     if doubtful and others:
         marked = [cell for cell in others if doubtful[0][-4] in cell]
-        if not marked:
+        # In a long table, some decimal would have had fewer than three places.
+        long_table = len(doubtful) > 30 and not marked and all(cell.isdigit() and len(cell) < 4 for cell in others)
+        if not marked and not long_table:
             raise InputError(
                 f"In '{path}', {doubtful[0]} may have a decimal mark or a thousands mark. "
                 "Write whole numbers, with no mark."
             )
-        if _GROUPED.fullmatch(marked[0]):
+        if long_table or _GROUPED.fullmatch(marked[0]):
             cells = [cell.replace(doubtful[0][-4], "") for cell in cells]
     return _numbers(cells, path)
