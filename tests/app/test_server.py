@@ -1,3 +1,4 @@
+import asyncio
 import re
 import signal
 import socket
@@ -68,3 +69,23 @@ def test_a_missing_extra_is_named_in_one_line(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "shiny", None)
     (line,) = run("app", code=2).splitlines()
     assert "'app' extra" in line
+
+
+def test_a_request_cut_short_by_stopping_leaves_no_traceback(monkeypatch, capfd):
+    pytest.importorskip("shiny", reason="needs the 'app' extra")
+    from epiplan.app import server
+
+    async def stalled_download(scope, receive, send):
+        if scope["type"] == "http":
+            web.should_exit = True
+            await send({"type": "http.response.start", "status": 200})
+            await asyncio.Event().wait()
+
+    monkeypatch.setattr(server, "shiny_app", lambda: stalled_download)
+    web = server.web_server()
+    web.config.timeout_graceful_shutdown = 0.1
+    with server.listen("127.0.0.1", 0) as listener, socket.create_connection(listener.getsockname()) as client:
+        client.sendall(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        web.run([listener])
+        assert client.recv(100).startswith(b"HTTP/1.1 200")
+    assert capfd.readouterr().err == ""

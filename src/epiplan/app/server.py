@@ -1,6 +1,8 @@
 """Listening on a port, and turning away what the app should never see."""
 
+import asyncio
 import errno
+import logging
 import os
 import socket
 from urllib.parse import urlsplit
@@ -52,9 +54,16 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on '{host}', port {port}: {reason}. Check --host and --port.") from None
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Ctrl-C cuts short any download or upload under way, as the user meant it to. That is no fault to log."""
+    cancelled = record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError)
+    return not (cancelled or "graceful shutdown exceeded" in record.getMessage())
+
+
 def web_server() -> uvicorn.Server:
     """Run it on the socket that `listen` gives."""
     config = uvicorn.Config(
         _guarded(shiny_app()), log_level="warning", ws_max_size=_MAX_MESSAGE_BYTES, timeout_graceful_shutdown=3
     )
+    logging.getLogger("uvicorn.error").addFilter(_is_news)
     return uvicorn.Server(config)

@@ -39,6 +39,7 @@ LABELS = {
     "population": "Population",
     "region": "Region",
     "repeats": "Repeated rows",
+    "reporting_delay_days": "Delay in reporting",
     "runs": "Runs",
     "sheet": "Sheet",
     "start": "First date to fit",
@@ -88,7 +89,9 @@ def _control(mend: Mend) -> str | None:
         case Option(name, value) if name in LABELS:
             if value is None or value is True:
                 return f"“{LABELS[name]}”"
-            values = value if isinstance(value, list | tuple) else [value * 100 if name == "icu_ceiling" else value]
+            values = (
+                value if isinstance(value, list | tuple) else [f"{value * 100:g}" if name == "icu_ceiling" else value]
+            )
             words = (CHOICES.get(name, {}).get(each, each) for each in values)
             return f"“{', '.join(map(str, words))}” under “{LABELS[name]}”"
         case Setting(key, value) if field := CONTROLS.get(key):

@@ -15,6 +15,7 @@ from epiplan.app.sidebar import Entry, Sidebar
 from epiplan.app.tabs import deaths
 from epiplan.app.wording import CHOICES, LABELS
 from epiplan.errors import InputError
+from epiplan.inference.completeness import MAX_DELAY_DAYS
 from epiplan.inference.phases.fitting import MAX_PHASES, fit
 from epiplan.scenario import Scenario
 
@@ -24,6 +25,13 @@ _FIELDS = (
     Field("method", LABELS["method"], "least-squares", kind="choice", choices=CHOICES["method"]),
     Field("start", LABELS["start"], kind="date", blank="all"),
     Field("until", LABELS["until"], kind="date", blank="all"),
+    Field(
+        "reporting_delay_days",
+        LABELS["reporting_delay_days"],
+        unit="mean days",
+        bounds=(0, MAX_DELAY_DAYS),
+        blank="As epiplan finds",
+    ),
 )
 
 

@@ -19,7 +19,7 @@ from epiplan.planning.search.criteria import CRITERIA
 from epiplan.scenario import Scenario
 from epiplan.scenario.write import assumptions
 
-# The ends of the keys that each control makes uncertain, and the most that they can be.
+# For each control, the endings of the keys that it makes uncertain, and their highest value.
 _SCALED = {
     "reproduction": (("reproduction.initial", "reproduction.lockdown", "reproduction.open"), 50),
     "severity": ((".hospital_share", ".fatality_share"), 1),
@@ -30,7 +30,7 @@ def robust_fields(scenario: Scenario) -> list[Field]:
     spread = partial(Field, unit="% either way", power=2, bounds=(0, 100), blank="certain")
     criteria = {key: words[0].upper() + words[1:] for key, words in CRITERIA.items()}
     of_r = partial(spread, blank="as the fit found") if scenario.draws else partial(spread, value=0.1)
-    vaccine = Field("vaccine", "The vaccine may be off by", 90, "days either way", "whole", blank="certain")
+    vaccine = Field("vaccine", "Vaccine may be off by", 90, "days either way", "whole", blank="certain")
     return [
         of_r("reproduction", "Each R may be off by"),
         *[spread("severity", "Severity may be off by", 0.25)] * (not scenario.model),

@@ -22,6 +22,7 @@ from epiplan.present.views.shared import (
     group_tables,
     key_figures,
     paths_chart,
+    threshold,
     without_ranges,
 )
 from epiplan.rounding import people, significant
@@ -125,10 +126,11 @@ def _map_chart(plan: Plan, loss_map: LossMap) -> Chart:
             axes.set(xlabel="Day of release", ylabel="Day of locking")
             axes.tick_params(axis="x", pad=7)
         else:
-            quantity, unit = WATCHED[plan._options.to_dict()["grid"]["watch"]]
+            quantity, unit = WATCHED[watch := plan._options.to_dict()["grid"]["watch"]]
+            unit = "of capacity" if watch == "icu" else unit
             ticks_at = across[:: len(across) // 9 + 1]
             for axis in (axes.xaxis, axes.yaxis):
-                axis.set_ticks(ticks_at, [f"{loss_map.x[index]:,g}" for index in ticks_at])
+                axis.set_ticks(ticks_at, [threshold(watch, loss_map.x[index]) for index in ticks_at])
             axes.set(xlabel=f"Open when {quantity} falls under ({unit})", ylabel="Lock when it reaches")
 
     caption = "The star is the best plan, and the numbers are the alternatives. White has no allowed plan."

@@ -31,6 +31,11 @@ PANELS = (
 )
 
 
+def threshold(watch: str, level: float) -> str:
+    """A trigger's level. ICU load is shown as a percentage of capacity everywhere."""
+    return f"{level * 100:,g}%" if watch == "icu" else f"{level:,g}"
+
+
 def brief(policy: Policy, scenario: Scenario) -> str:
     """A policy in the few words that a table has room for."""
     when = partial(style.day_or_date, scenario=scenario)
@@ -48,7 +53,8 @@ def brief(policy: Policy, scenario: Scenario) -> str:
             return "; ".join(spans) or "no lockdown"
         case Trigger():
             cycle = f", cycle after {policy.cycle_after_days} days (k = {policy.work_days})" * bool(policy.work_days)
-            return f"{policy.watch}: lock at {policy.lock_above:,g}, open under {policy.open_below:,g}{cycle}"
+            above, below = (threshold(policy.watch, each) for each in (policy.lock_above, policy.open_below))
+            return f"{policy.watch}: lock at {above}, open under {below}{cycle}"
         case Intensity(degrees) if degrees:
             return f"by degree, {when(int(np.flatnonzero(degrees)[0]))} to {when(len(degrees))}"
     return policy.describe(scenario)
