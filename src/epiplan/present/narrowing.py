@@ -28,7 +28,7 @@ def fit_text(figure: Figure) -> None:
         for text in (title_of(axes), axes.xaxis.label):
             _wrap(text, inches * figure.dpi)
         if isinstance(locator := axes.xaxis.get_major_locator(), AutoDateLocator):
-            most = max(int(inches / _INCHES_PER_DATE), 3)
+            most = max(int(inches / _INCHES_PER_DATE), 5)  # fewer cannot cover 13 to 23 months
             locator.minticks, locator.maxticks = 2, dict.fromkeys(locator.maxticks, most)
     figure.draw_without_rendering()
     for axes in figure.axes:
