@@ -2,6 +2,7 @@
 
 from . import theory as theory
 from .advice.advising import Advice as Advice, advise as advise
+from .advice.rehearsal.rehearsing import Rehearsal as Rehearsal, rehearse as rehearse
 from .data import DeathSeries as DeathSeries, read_deaths as read_deaths
 from .errors import (
     AmbiguousInputError as AmbiguousInputError,

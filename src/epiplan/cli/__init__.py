@@ -24,7 +24,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "From a region's counts": (advice.advise, tracking.forecast, tracking.backtest),
     "Plans": (planning.plan, planning.simulate, planning.frontier),
-    "Plans when the model may be wrong": (planning.regret, planning.robust, planning.sweep),
+    "Plans when the model may be wrong": (advice.rehearse, planning.regret, planning.robust, planning.sweep),
     "What people do by themselves": (households.equilibrium,),
     "Scenarios": (scenarios.init, models.explain, models.compare, models.reproduce),
     "Estimates from deaths": (estimates.data, estimates.growth, estimates.fit, estimates.rt),

@@ -1,6 +1,7 @@
 """The commands that advise, and that rehearse advice."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -8,8 +9,8 @@ from typer import Option
 import epiplan
 from epiplan.cli.death_files import DeathFile, ReadingFlags
 from epiplan.cli.estimates import Until, _people
-from epiplan.cli.options import Seed, Set, assignments
-from epiplan.cli.output import Output
+from epiplan.cli.options import ScenarioArgument, Seed, Set, assignments, scenarios_from
+from epiplan.cli.output import Output, default_store
 from epiplan.cli.policies import SearchFlags
 from epiplan.cli.tracking import EvidenceFlags
 
@@ -81,3 +82,32 @@ def advise(
         key: text if key == "name" else parse_value(text) for key, text in assignments(set_values).items()
     }
     output.deliver(lambda: epiplan.advise(file, base, **options), scenarios=[base], files=evidence.files(file))
+
+
+def rehearse(
+    scenario: ScenarioArgument,
+    *,
+    adviser: Annotated[
+        str | None, Option(metavar="SCENARIO", help="The model that plans and advice believe in; by default the same.")
+    ] = None,
+    worlds: Annotated[int, Option(metavar="N", help="How many simulated worlds.")] = 12,
+    signal: Annotated[str, Option(metavar="NAME", help="cases, admissions, or deaths for deaths alone.")] = "cases",
+    lag_days: Annotated[int, Option(metavar="N", help="How old the latest report is at a decision.")] = 3,
+    price_information: Annotated[
+        bool, Option("--price-information", help="Also advise on the other signals, and with no lag.")
+    ] = False,
+    seed: Seed = 0,
+    set_values: Set = None,
+    store: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Where finished worlds are kept; by default in your cache folder.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    output: Output,
+) -> None:
+    """Play weekly advice in simulated worlds, beside other ways to decide. A stopped rehearsal resumes."""
+    names = list(dict.fromkeys([scenario, adviser or scenario]))
+    loaded = scenarios_from(names, set_values)
+    options: dict[str, Any] = {"adviser": adviser and loaded[adviser], "worlds": worlds, "signal": signal, "seed": seed}
+    options |= {"lag_days": lag_days, "price_information": price_information}
+    options |= {"store": store or default_store("rehearsals"), "scheduler": scheduler}
+    output.deliver(lambda: epiplan.rehearse(loaded[scenario], **options), scenarios=names)

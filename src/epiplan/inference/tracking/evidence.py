@@ -4,6 +4,7 @@ import datetime as dt
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -60,16 +61,19 @@ class Evidence:
         borrowed = self.base.name in {"Scenario", *(load_scenario(name).name for name in presets())}
         return self.series["deaths"].name if borrowed else self.base.name
 
-    @property
+    @cached_property
     def dated_base(self) -> Scenario:
         """The base with a start date, by default the day after the last report, and with some imports."""
-        base, values = self.base, dict[str, Any]()
-        if base.start_date is None:
-            values["start_date"] = self.last_date + dt.timedelta(1)
-        if not (base.transmission.imports_per_day or base.model):
-            imports = min(max(base.population * _IMPORTS_PER_HEAD, _FEWEST_IMPORTS), _MOST_IMPORTS)
-            values["transmission.imports_per_day"] = float(f"{imports:.2g}")
-        return load_scenario(base, values)
+        start = self.base.start_date or self.last_date + dt.timedelta(1)
+        return with_imports(self.base.model_copy(update={"start_date": start}))
+
+
+def with_imports(scenario: Scenario) -> Scenario:
+    """With a few infections from outside unless it sets its own, so that no plan rests on a fraction of a person."""
+    if scenario.transmission.imports_per_day or scenario.model:
+        return scenario
+    imports = min(max(scenario.population * _IMPORTS_PER_HEAD, _FEWEST_IMPORTS), _MOST_IMPORTS)
+    return scenario.with_values({"transmission.imports_per_day": float(f"{imports:.2g}")})
 
 
 def gather(

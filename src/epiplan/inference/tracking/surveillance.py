@@ -74,6 +74,11 @@ class Surveillance:
     def _table_at(self, name: Parameter, factor: float) -> np.ndarray:
         return flow_system(self.system.scenario.with_values(self.parameters.values({name: factor}))).values
 
+    def as_given(self) -> Values:
+        """The scenario's own values, for one epidemic."""
+        table = self.system.values
+        return Values(table, np.zeros_like(table), np.zeros(1), np.ones((1, table.shape[1])))
+
     def values(self, factors: Mapping[str, np.ndarray]) -> Values:
         logs = np.log(np.column_stack([factors[name] for name in TIMED]))
         return Values(self.system.values, self.slope, factors["severity"] - 1, np.exp(logs @ self.powers))

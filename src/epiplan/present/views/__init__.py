@@ -23,6 +23,7 @@ _MODULES = {
     "Outcome": "outcome",
     "Plan": "plan",
     "Regret": "regret",
+    "Rehearsal": "rehearsal",
     "Replication": "replication",
     "RobustPlan": "robust",
     "RtEstimate": "rt",

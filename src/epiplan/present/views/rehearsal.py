@@ -1,0 +1,115 @@
+"""How ways of deciding fared in simulated worlds."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from epiplan.advice.rehearsal import worlds
+from epiplan.advice.rehearsal.rehearsing import ADVICE, HINDSIGHT, Rehearsal, Strategy
+from epiplan.present.document import Chart, Document, Table, Text
+from epiplan.present.style import BLUE, INK, MUTED, count, loss, loss_in_words, loss_note, loss_unit, percent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WORLDS_DRAWN = 12
+
+
+def view(rehearsal: Rehearsal) -> Document:
+    scenario, by_name = rehearsal.scenario, {each.name: each for each in rehearsal.strategies}
+    advice, hindsight, robust = (by_name[name].loss for name in (ADVICE, HINDSIGHT, "robust plan"))
+    headline = (
+        f"Over {rehearsal.worlds} simulated world{'s' * (rehearsal.worlds > 1)}, weekly advice lost "
+        f"{loss_in_words(advice, scenario)}, against {loss_in_words(robust, scenario)} for the robust plan and "
+        f"{loss_in_words(hindsight, scenario)} with hindsight."
+    )
+    priced = [_table("What other reports would be worth", "Advice on", rehearsal.information, rehearsal)]
+    blocks = (
+        _table("Ways of deciding", "Strategy", rehearsal.strategies, rehearsal),
+        Chart(
+            "rehearsal",
+            "The loss in each world",
+            partial(_draw_losses, rehearsal),
+            "Dots are worlds, and bars their means.",
+            (9.0, 3.4),
+        ),
+        *priced * bool(rehearsal.information),
+        Chart(
+            "calendars",
+            "When each strategy locked",
+            partial(_draw_calendars, rehearsal),
+            "A line for each of the first worlds.",
+        ),
+        Text(_method(rehearsal), "Method"),
+    )
+    believing = f", advised by {rehearsal.adviser.name}" * (rehearsal.adviser != scenario)
+    return Document(
+        f"Rehearsal in {scenario.name}{believing}", headline, blocks, rehearsal.warnings, scenarios=[scenario]
+    )
+
+
+def _table(title: str, heading: str, strategies: Sequence[Strategy], rehearsal: Rehearsal) -> Table:
+    def with_error(mean: float, error: float | None) -> str:
+        return loss(mean, rehearsal.scenario) + ("" if error is None else f" ± {loss(error, rehearsal.scenario, 2)}")
+
+    rows = [
+        (
+            each.name.capitalize(),
+            with_error(each.loss, each.loss_error),
+            "–" if each.name == ADVICE else with_error(each.over_advice, each.over_advice_error),
+            loss(each.output_loss, rehearsal.scenario),
+            count(each.deaths_per_million),
+            count(round(each.locked_days)),
+            percent(each.overflow_share),
+        )
+        for each in strategies
+    ]
+    columns = [heading, "Loss", "Over weekly advice", "Lost output", "Deaths /million", "Locked days", "ICUs overflow"]
+    best = [index for index, each in enumerate(strategies) if each.name == ADVICE]
+    return Table(
+        title, columns, rows, f"Means, ± their standard errors. {loss_note(rehearsal.scenario)}", best_rows=best
+    )
+
+
+def _method(rehearsal: Rehearsal) -> str:
+    reports = "deaths" if rehearsal.signal == "deaths" else f"deaths and {rehearsal.signal}"
+    watched, lock_at, release_under, *_ = rehearsal._prepared["trigger"]
+    trigger = (
+        f"locks at {lock_at:,.0f} weekly {watched} and releases under {release_under:,.0f}"
+        if lock_at < np.inf
+        else "never locks"
+    )
+    return (
+        "Each world hides its own three values of R and its severity, and R drifts by a factor of "
+        f"{worlds.DRIFT[0]} to {worlds.DRIFT[1]}. From day {worlds.FIRST_DECISION_DAY} a decision is made each week, "
+        f"on noisy reports of {reports} that are {rehearsal.lag_days} days old. The fixed plan is the best single "
+        f"lockdown for the adviser's scenario. The robust plan and the trigger, which {trigger}, are tuned on other "
+        "worlds about that scenario. Hindsight is the best calendar found with the truth known, a local optimum."
+    )
+
+
+def _draw_losses(rehearsal: Rehearsal, figure: "Figure") -> None:
+    axes, (scale, unit) = figure.subplots(), loss_unit(rehearsal.scenario)
+    strategies = (*rehearsal.strategies, *rehearsal.information)
+    for place, each in enumerate(strategies):
+        losses = rehearsal._table.loc[rehearsal._table["strategy"] == each.name, "loss"] * scale
+        axes.barh(place, each.loss * scale, 0.7, color=BLUE if each.name == ADVICE else MUTED, alpha=0.45)
+        axes.plot(losses, place + np.linspace(-0.2, 0.2, len(losses)), "o", ms=3, mew=0, color=INK, alpha=0.7)
+    axes.set_yticks(range(len(strategies)), [each.name.capitalize() for each in strategies])
+    axes.set_xlabel(f"Loss, in {unit}")
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+
+
+def _draw_calendars(rehearsal: Rehearsal, figure: "Figure") -> None:
+    table = rehearsal._table[rehearsal._table["world"] < _WORLDS_DRAWN]
+    panels = figure.subplots(3, sharex=True)
+    for axes, name in zip(panels, ("tuned trigger", ADVICE, HINDSIGHT), strict=True):
+        for world, periods in enumerate(table.loc[table["strategy"] == name, "locked"]):
+            spans = [(lock, release - lock) for lock, release in periods]
+            axes.broken_barh(spans, (world, 0.8), color=BLUE if name == ADVICE else MUTED)
+        axes.set(title=name.capitalize(), yticks=[], xlim=(0, rehearsal.scenario.last_policy_day))
+        axes.set_ylim(min(rehearsal.worlds, _WORLDS_DRAWN), 0)
+    panels[-1].set_xlabel("Day")
