@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from epiplan.errors import SolverError
 from epiplan.households.markets import CONTACT
-from epiplan.households.newton import TOLERANCE, Linearised, Path, Solver
+from epiplan.households.newton import Linearised, Path, Solver
 from epiplan.households.tax import MAX_TAX
 from epiplan.notices import Notice, Option
 from epiplan.progress import track
@@ -17,6 +17,7 @@ from epiplan.progress import track
 _HOLDS_DAYS = 7
 _SUPPRESSED = 0.95  # effective R
 _MOST_ROUNDS = 12
+_ROUGHLY = 1e-5  # the residual of a trial on the way; it leaves an error of its square in welfare
 _LEAST_GAIN = 1e-6  # of the welfare that the epidemic costs
 
 
@@ -24,7 +25,7 @@ class _Climb:
     """Welfare as a function of ln(1 + tax) in each week, in which it is nearly quadratic."""
 
     def __init__(self, solver: Solver, path: Path) -> None:
-        self.solver, self.path, self.best = solver, path, path
+        self.solver, self.path, self.best, self.highest = solver, path, path, solver.welfare(path)
         self.near = Linearised(solver, path)
         self.taxed = solver.timeline.waiting > 0
         weeks = solver.timeline.edges[:-1][self.taxed] // _HOLDS_DAYS
@@ -37,18 +38,20 @@ class _Climb:
         solver, path, tax = self.solver, self.path, np.zeros(len(self.taxed))
         tax[self.taxed] = np.minimum(np.expm1(position / self.scale), MAX_TAX)[self.week]
         guess = path.unknowns + self.near.correction(path.conditions, tax - path.tax)
-        found = solver.newton(solver.retry(path, tax=tax, unknowns=guess), self.near, TOLERANCE / 10)
+        found = solver.newton(solver.retry(path, tax=tax, unknowns=guess), self.near, _ROUGHLY)
         self.path = path = found or solver.solve(tax, path.aftermath)
-        self.near, self.best = Linearised(solver, path), max(self.best, path, key=solver.welfare)
-        slopes = solver.welfare_by_tax(path, self.near) * (1 + tax)
-        return -solver.welfare(path), -np.bincount(self.week, slopes[self.taxed]) / self.scale
+        self.near = Linearised(solver, path)
+        welfare, slopes = solver.welfare_and_slopes(path, self.near)
+        if welfare > self.highest:
+            self.best, self.highest = path, welfare
+        return -welfare, -np.bincount(self.week, (slopes * (1 + tax))[self.taxed]) / self.scale
 
     def run(self) -> Path:
         start = np.log1p(self.path.tax[self.first_steps]) * self.scale
         bounds = [(0.0, np.log1p(MAX_TAX) * each) for each in self.scale]
         options = {"maxcor": 40, "maxfun": 150, "maxls": 6, "ftol": _LEAST_GAIN / 100, "gtol": 1e-4}
         minimize(self.cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        return self.best
+        return self.solver.newton(self.best, self.near) or self.solver.solve(self.best.tax, self.best.aftermath)
 
 
 def _local_optimum(solver: Solver, path: Path) -> Path:

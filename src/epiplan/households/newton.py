@@ -92,15 +92,15 @@ class Linearised:
         right[:, : self.unknowns] += conditions
         return -self._solve(right / self.scale, transposed=False)[:, : self.unknowns]
 
-    def welfare_by_tax(self, weights: np.ndarray, closing: np.ndarray) -> np.ndarray:
-        """How each step's tax changes Σ weight · welfare + closing · stocks, once households have responded."""
+    def adjoint(self, weights: np.ndarray, closing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How Σ weight · welfare + closing · stocks moves with each tax, and as each condition's error is removed."""
         rows, direct = closing.shape[1], self.welfare_by * weights[:, None]
         right = np.zeros_like(self.scale)
         right[:, : self.unknowns] = direct[:, rows : rows + self.unknowns]
         right[:, -rows:] = closing
         right[:-1, -rows:] += direct[1:, :rows]
         multipliers = self._solve(right * self.scale, transposed=True) / self.scale
-        return direct[:, -1] - (multipliers * self.by_tax[:, :-1]).sum(axis=1)
+        return direct[:, -1] - (multipliers * self.by_tax[:, :-1]).sum(axis=1), -multipliers[:, : self.unknowns]
 
 
 class Solver:
@@ -146,9 +146,11 @@ class Solver:
         after = path.aftermath.welfare + (path.aftermath.social_values * path.stocks).sum(axis=1)
         return float(self.step_weights @ path.enjoyed + self.arrival_weights @ after)
 
-    def welfare_by_tax(self, path: Path, near: Linearised) -> np.ndarray:
+    def welfare_and_slopes(self, path: Path, near: Linearised) -> tuple[float, np.ndarray]:
+        """The welfare of the equilibrium that `path` is close to, and its slope by each step's tax."""
         closing = self.arrival_weights[1:, None] * path.aftermath.social_values[1:]
-        return near.welfare_by_tax(self.step_weights, closing)
+        by_tax, by_error = near.adjoint(self.step_weights, closing)
+        return self.welfare(path) + float((by_error * path.conditions).sum()), by_tax
 
     def newton(self, path: Path, near: Linearised | None = None, tolerance: float = TOLERANCE) -> Path | None:
         """The equilibrium near `path`, if Newton's method finds it. A Jacobian is kept while it does well."""
