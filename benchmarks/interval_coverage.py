@@ -1,8 +1,8 @@
 """How often the 90% intervals of a fit hold the truth, on simulated noisy epidemics.
 
-Run: python benchmarks/interval_coverage.py [--epidemics 100] [--seed 0] [--late]
+Run: python benchmarks/interval_coverage.py [--epidemics 100] [--seed 0] [--late] [--method NAME]
 With --late, the window opens in mid-epidemic, 25 days after the first switch.
-Exits with 1 unless the Bayesian intervals for R cover the truth 80 to 97% of the time.
+Exits with 1 unless the last method's intervals for R cover the truth 80 to 97% of the time.
 """
 
 import argparse
@@ -55,14 +55,16 @@ def main():
     parser.add_argument("--epidemics", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--late", action="store_true")
+    parser.add_argument("--method", choices=METHODS)
     arguments, rows, unconverged, started = parser.parse_args(), [], 0, time.process_time()
+    methods = [arguments.method] if arguments.method else METHODS
     for number in range(arguments.epidemics):
         base, rates, expected, series = random_epidemic(number, np.random.default_rng([arguments.seed, number]))
         options = {"population": base.population, "base": PRESETS[number % 2], "seed": number}
         if arguments.late:
             del rates[0]
             options |= {"start": base.date_of(min(rates) + 25), "phases": 2}
-        for method in METHODS:
+        for method in methods:
             fit = epiplan.fit(series, method=method, **options)
             rows += [(method, *verdict) for verdict in verdicts(fit, base, rates, expected)]
         unconverged += any("not converged" in warning for warning in fit.warnings)
@@ -74,7 +76,7 @@ def main():
     print(shares.to_string(float_format="{:.0%}".format))
     print(f"{unconverged} runs warned that they had not converged; they are counted above.")
     print(f"{time.process_time() - started:.0f} s of processor time.")
-    return 0 if rates["bayes"].between(0.8, 0.97).all() else 1
+    return 0 if rates[methods[-1]].between(0.8, 0.97).all() else 1
 
 
 if __name__ == "__main__":

@@ -2,22 +2,13 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator
-from operator import attrgetter
-from typing import Any
+from typing import Any, Literal, get_args
 
 from epiplan.errors import InputError
 from epiplan.notices import Notice, Option, by_weight, weight_of
-from epiplan.scenario import Scenario, load_scenario
+from epiplan.scenario import Scenario
 
-_FROM_FIT = "From the fit: "
-_DEFAULT_BASE = "us-2020"
-_LOCAL_FACTS = {
-    "the fatality rate": ("clinical.hospital_share", "clinical.icu_share", "clinical.icu_death_share"),
-    "the ICU beds per head": ("clinical.icu_capacity",),
-    "the work lost in a lockdown": ("economy.lockdown_employment",),
-    "the value of a life": ("economy.value_of_life",),
-    "the wait for a vaccine": ("vaccine.day",),
-}
+Source = Literal["fit", "counts"]
 
 
 def carried_forward(base: Scenario, last_date: dt.date) -> dict[str, Any]:
@@ -63,27 +54,19 @@ def about_ignored(base: Scenario, last_date: dt.date) -> Iterator[Notice]:
         )
 
 
-def about_borrowed(base: Scenario) -> Iterator[Notice]:
-    """Which facts about the region are still those of the default base."""
-    default = load_scenario(_DEFAULT_BASE)
-    same = [fact for fact, keys in _LOCAL_FACTS.items() if attrgetter(*keys)(base) == attrgetter(*keys)(default)]
-    if same:
-        facts = " and ".join(filter(None, [", ".join(same[:-1]), same[-1]]))
-        yield Notice(
-            f"These are assumed for the United States in 2020, and not estimated for this region: {facts}.",
-            kind="borrowed_values",
-        )
-
-
-def with_warnings(scenario: Scenario, warnings: Iterable[str]) -> Scenario:
-    """Whoever reads a plan may never see the fit behind it. Its warnings replace those of an earlier fit.
+def with_warnings(scenario: Scenario, warnings: Iterable[str], source: Source = "fit") -> Scenario:
+    """Whoever reads a plan may never see the estimate behind it. Its warnings replace those of any earlier one.
 
     Each is held once, the gravest first. Footnotes, which record what was put right, stay behind.
     """
-    kept = [each for each in scenario.warnings if not each.startswith(_FROM_FIT)]
-    new = [_FROM_FIT + each for each in by_weight(warnings) if weight_of(each) != "footnote"]
+    kept = [each for each in scenario.warnings if not each.startswith(tuple(map(_prefix, get_args(Source))))]
+    new = [_prefix(source) + each for each in by_weight(warnings) if weight_of(each) != "footnote"]
     return scenario.with_values({"warnings": [*kept, *new]})
 
 
-def holds_warning(scenario: Scenario, warning: str) -> bool:
-    return _FROM_FIT + warning in scenario.warnings
+def holds_warning(scenario: Scenario, warning: str, source: Source = "fit") -> bool:
+    return _prefix(source) + warning in scenario.warnings
+
+
+def _prefix(source: Source) -> str:
+    return f"From the {source}: "

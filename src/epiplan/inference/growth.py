@@ -9,19 +9,18 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special, stats
 
-from epiplan.data import DeathSeries, read_deaths
+from epiplan.data import DeathSeries
 from epiplan.engine.natural_history import NaturalHistory, natural_history
 from epiplan.errors import InputError
 from epiplan.inference.attack_rate import about_history, attack_rate_before, too_many_deaths
 from epiplan.inference.carry_forward import about_ignored
-from epiplan.inference.inputs import Bases, DateLike, DeathsLike, base_for, named
+from epiplan.inference.inputs import Bases, DateLike, DeathsLike, base_for, named, read_until
 from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS, estimate_noise, expected_counts
 from epiplan.inference.window import FEWEST_DEATHS, Window, completed, date_range, window_over
 from epiplan.notices import Notice, Option, by_weight
 from epiplan.results import Result
 from epiplan.scenario import Scenario, load_scenario
-from epiplan.scenario.dates import as_date
 from epiplan.theory import Stages, reproduction_from_growth
 from epiplan.theory.periods import stages_of
 from epiplan.theory.stages import exit_rates
@@ -29,7 +28,7 @@ from epiplan.theory.stages import exit_rates
 BASES = ("us-2020", "us-2020-sir7", "us-2020-sir18")
 _FEWEST_DAYS, _FEWEST_REPORTS = 7, 3
 _STEEPEST = 2.0  # a day
-_REACH = pd.Timedelta(days=3)  # of a centred 7-day mean
+_REACH = dt.timedelta(3)  # of a centred 7-day mean
 _NOT_STEADY = Notice(
     "Growth is not steady over this window, so the rate is an average and its interval was widened.", kind="not_steady"
 )
@@ -118,9 +117,7 @@ def estimate_growth(
     """
     if infected_share is not None and not 0 <= infected_share < 1:
         raise InputError(f"infected_share = {infected_share}: it must be at least 0 and under 1, such as 0.15.")
-    if as_date(start) > as_date(until):
-        raise InputError(f"The window starts on {start}, after its end on {until}. Swap the dates.")
-    series = read_deaths(deaths, until=min(as_date(until), dt.date.max - _REACH) + _REACH, **reading)
+    series = read_until(deaths, start, until, reading, _REACH)
     reports, incomplete = completed(series, reporting_delay_days)
     dates = date_range(series, start, until)
     window, rows = _window_about(series, reports, dates)
@@ -167,6 +164,8 @@ def _window_about(series: DeathSeries, reports: pd.DataFrame, dates: pd.Datetime
     raise InputError(
         f"A growth rate needs {_FEWEST_DAYS} days with a full 7-day mean, {_FEWEST_REPORTS} reports and "
         f"{FEWEST_DEATHS} deaths. {dates[0].date()} to {dates[-1].date()} has less. Widen the window."
+        + " Its last counts are too incomplete to use."
+        * (len(reports) < len(series.intervals))
     )
 
 

@@ -31,12 +31,17 @@ def whole(name: str, value: Any, least: int, most: int) -> int:
 
 
 def read_until(
-    deaths: DeathsLike, start: DateLike | None, until: DateLike | None, reading: dict[str, Any]
+    deaths: DeathsLike,
+    start: DateLike | None,
+    until: DateLike | None,
+    reading: dict[str, Any],
+    reach: dt.timedelta = dt.timedelta(0),
 ) -> DeathSeries:
-    """The series as it stood on `until`, so that no later report changes how an earlier one is cleaned."""
+    """The series as it stood `reach` after `until`, so that no later report changes how an earlier one is cleaned."""
     if start is not None and until is not None and as_date(start) > as_date(until):
         raise InputError(f"The window starts on {as_date(start)}, after its end on {as_date(until)}. Swap the dates.")
-    return read_deaths(deaths, until=until, **reading)
+    cut = None if until is None else min(as_date(until), dt.date.max - reach) + reach
+    return read_deaths(deaths, until=cut, **reading)
 
 
 def base_for(base: ScenarioLike, population: int, series: DeathSeries) -> Scenario:

@@ -19,6 +19,7 @@ from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS
 from epiplan.inference.smoothing import smooth
 from epiplan.inference.window import Window, about_last_reports, window_of
+from epiplan.notices import Command, Notice, by_weight
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike
 from epiplan.theory.periods import stages_of
@@ -88,8 +89,22 @@ def estimate_rt(
 ) -> RtEstimate:
     """R over time, by the renewal equation and by the inversion of Fernández-Villaverde and Jones.
 
-    `base` gives the generation interval, the delay to death and the fatality rate. `start` and `until` bound
-    the deaths used. `seed` is for the intervals. `reading` holds options of `read_deaths`.
+    Args:
+        deaths: A file, DataFrame, Series or `DeathSeries`.
+        population: The number of people among whom the deaths were counted.
+        base: The scenario that gives the generation interval, the delay to death, the fatality rate and any imports.
+        start, until: The first and last dates of the deaths to use. Nothing reported after `until` plays any part.
+        seed: Of the draws behind the intervals.
+        reporting_delay_days: As for `fit`.
+        reading: Options of `read_deaths`, such as `region`.
+
+    Returns:
+        R on each date of infection, with 90% intervals, and flags on the days that the deaths do not speak to.
+
+    >>> import epiplan
+    >>> days = epiplan.estimate_rt(epiplan.example_deaths(), population=5_000_000).to_frame().set_index("date")
+    >>> round(float(days["renewal"]["2020-04-15":"2020-05-15"].mean()), 1)
+    0.7
     """
     rng, series = np.random.default_rng(whole("seed", seed, 0, 2**63)), read_until(deaths, start, until, reading)
     scenario = base_for(base, population, series)
@@ -105,14 +120,14 @@ def estimate_rt(
     infections = disease.share_infected(fatal.curves)
     susceptible = _susceptible(disease, window, infections[:, 0], fatal.lead_days)
     imported = scenario.transmission.imports_per_day / population * np.nan_to_num(susceptible)[:, None]
-    effective = by_renewal(infections, generation_weights(stages)) * np.maximum(1 - imported / infections, 1e-9)
+    effective = by_renewal(infections, generation_weights(stages)) * _local_share(infections, imported)
     renewal = effective / susceptible[:, None]
 
     dying = smooth(window, np.ones(1), inflation, 3, _DRAWS, rng)
     infectious_days = stages.equivalent_sir().infectious_days
     periods = infectious_days, max(disease.delay_days - infectious_days, 1.0)
     inverted, new = by_fvj(dying.curves / population, disease.fatality_rate, *periods)
-    inverted *= np.maximum(1 - imported[fatal.lead_days :][: len(new)] / np.maximum(new, 1e-30), 0)
+    inverted *= _local_share(new, imported[fatal.lead_days :][: len(new)])
     left = susceptible[fatal.lead_days] - np.cumsum(new[:, 0]) + new[:, 0]
     fvj = inverted / np.where(left > 0.01, left, np.nan)[:, None]
     fvj[too_steep_for_fvj(dying.curves[:, 0], periods[1])] = np.nan
@@ -124,15 +139,16 @@ def estimate_rt(
     days_before = disease.delay_quantile(0.1) if 7 * window.smoothed[0] >= _DEATHS_A_WEEK else round(disease.delay_days)
     shown = slice(max(fatal.lead_days - days_before, 0), None)
     overflow = 1 - (trend / inflation).sum() / trend.sum()
+    warnings = [
+        *window.warnings,
+        *_warnings(disease, table[shown], share, overflow),
+        *about_history(disease, series),
+        *about_ignored(scenario, window.dates[-1].date()),
+    ]
     return RtEstimate(
         _decline(table[shown], renewal[shown]),
         (*_notes(disease, stages.generation_mean_days, *periods), about_last_reports(window)),
-        (
-            *_warnings(disease, table[shown], share, overflow),
-            *about_history(disease, series),
-            *window.warnings,
-            *about_ignored(scenario, window.dates[-1].date()),
-        ),
+        tuple(by_weight(warnings)),
         scenario,
         series,
         table[shown].reset_index(),
@@ -142,16 +158,22 @@ def estimate_rt(
 def _check(disease: NaturalHistory, window: Window) -> float:
     """Refuse what cannot be estimated. Returns the share infected that the deaths imply."""
     if len(window.smoothed_days) < _FEWEST_DAYS or len(window.counts) < _FEWEST_REPORTS:
-        raise InputError(
+        rule = (
             f"R over time needs at least {_FEWEST_REPORTS} reports over {_FEWEST_DAYS} days, and the window "
-            f"has {len(window.counts)} over {len(window.smoothed_days)}. Widen it, or estimate a growth "
-            "rate."
+            f"has {len(window.counts)} over {len(window.smoothed_days)}. Widen it, or use "
         )
+        raise InputError(Notice(rule, Command("estimate_growth"), "."))
     if disease.immunity_wanes:
-        raise InputError("R over time takes immunity to last. Use a base without immunity_days, or use fit.")
+        rule = "R over time takes immunity to last. Use a base without immunity_days, or use "
+        raise InputError(Notice(rule, Command("forecast"), "."))
     if (share := attack_rate_before(disease, window.series, window.dates[-1] + pd.Timedelta(days=1))) >= 1:
         raise InputError(too_many_deaths(disease, share))
     return share
+
+
+def _local_share(infections: np.ndarray, imported: np.ndarray) -> np.ndarray:
+    """Imports pass the disease on like anyone else, but nobody here infected them."""
+    return np.maximum(1 - imported / np.maximum(infections, 1e-30), 1e-9)
 
 
 def _susceptible(disease: NaturalHistory, window: Window, infections: np.ndarray, lead_days: int) -> np.ndarray:
@@ -214,11 +236,14 @@ def _notes(
     )
     yield (
         "Deaths blur time: a sudden change in R shows as a slope of a week or two, and the intervals miss the corner. "
-        "The first weeks' R comes out too high if infections were imported, or early deaths were missed."
+        "The first weeks' R comes out too high if early deaths were missed, or infections were imported that the "
+        "base does not give."
     )
 
 
 def _warnings(disease: NaturalHistory, table: pd.DataFrame, share: float, overflow: float) -> Iterator[str]:
     if (table["flag"] != "").all():
-        yield "Every day is flagged: there are too few deaths to follow R over time."
+        yield Notice(
+            "Every day is flagged: there are too few deaths to follow R over time.", kind="thin_data", weight="grave"
+        )
     yield from about_fatality(disease, share, overflow)

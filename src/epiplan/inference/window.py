@@ -44,6 +44,11 @@ class Window:
         return int(self.last_days[-1]) + 1
 
     @property
+    def last_fortnight(self) -> np.ndarray:
+        """Whether each report ends within the last two weeks that have any."""
+        return self.last_days >= self.reported_days - 14
+
+    @property
     def smoothed(self) -> np.ndarray:
         return self.smoothing @ self.counts
 

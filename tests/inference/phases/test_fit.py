@@ -7,6 +7,7 @@ import pytest
 import epiplan
 from epiplan import InputError
 from epiplan.notices import Command
+from epiplan.present.views import document
 
 THREE = {0: 2.5, 30: 0.7, 85: 1.4}
 SIR7 = {"population": 8_000_000, "base": "us-2020-sir7"}
@@ -256,11 +257,20 @@ def test_a_sliver_of_a_phase_is_not_handed_on(simulated):
     assert "reproduction.open" not in fit.fitted_keys
 
 
-def test_a_plan_says_which_values_are_american(example_fit, simulated):
-    assert warned(epiplan.simulate(example_fit.scenario), "not estimated for this region: the fatality rate, the ICU")
-    base = epiplan.load_scenario("us-2020", {"clinical.icu_beds": 5000})
-    fit = epiplan.fit(simulated({0: 2}, 50), kind="daily", population=8e6, base=base, phases=1)
-    assert warned(fit.scenario, "the fatality rate, the work lost")
+def test_a_plan_says_which_values_are_american(example_fit):
+    assert warned(epiplan.plan(example_fit.scenario), "United States")
+
+
+def test_a_wave_that_the_phases_pass_over_is_named(simulated):
+    deaths = simulated({0: 2.5, 22: 0.7, 90: 1.5, 190: 0.8}, 260, "us-2020")
+    assert warned(epiplan.fit(deaths, kind="daily", population=8e6, phases=2), "passes over")
+
+
+def test_an_r_that_no_refit_can_pin_is_not_extrapolated():
+    deaths = pd.Series([0] * 20 + [1] * 20 + [2, 1, 3, 9, 25], pd.date_range("2020-03-01", periods=45))
+    fit = epiplan.fit(deaths, kind="daily", phases=2, **SIR7)
+    assert fit.forecast_deaths[0] == pytest.approx(2 * deaths[-14:].sum())
+    assert not document(fit).key_figures
 
 
 @pytest.mark.parametrize("phases", [3, 4])

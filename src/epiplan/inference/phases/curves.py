@@ -11,10 +11,17 @@ _DRAWS = 1000
 
 
 def projected(solution: Solution) -> np.ndarray:
-    """Deaths, [day, draw], in the window and the forecast, with the estimate as draw 0."""
-    epidemic, estimate = solution.epidemic, solution.estimate
-    parameters = np.vstack([estimate.parameters, estimate.draws[:_DRAWS]])
-    return epidemic.run(parameters, epidemic.window.days + FORECAST_DAYS)[0]
+    """Deaths, [day, draw], in the window and the forecast, with the estimate as draw 0.
+
+    An R that cannot be carried forward is not: the estimate then stays at the last two weeks' level.
+    """
+    epidemic, estimate, window = solution.epidemic, solution.estimate, solution.epidemic.window
+    daily = epidemic.run(np.vstack([estimate.parameters, estimate.draws[:_DRAWS]]), window.days + FORECAST_DAYS)[0]
+    if not solution.tells_present:
+        daily[window.days :, 0] = (
+            window.counts[window.last_fortnight].sum() / window.lengths[window.last_fortnight].sum()
+        )
+    return daily
 
 
 def curve_table(history: Solution, present: Solution, rng: np.random.Generator) -> pd.DataFrame:

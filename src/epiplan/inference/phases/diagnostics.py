@@ -9,10 +9,11 @@ from epiplan.inference.phases.calibration import MARKED, falls, roles, stretches
 from epiplan.inference.phases.epidemic import split
 from epiplan.inference.phases.solution import LOOSE, Solution, looseness
 from epiplan.inference.window import about_last_reports
-from epiplan.notices import Command, Notice, Setting
+from epiplan.notices import Command, Notice, Option, Setting
 from epiplan.scenario import Scenario
 
 _POOR_CORRELATION = 0.95
+_WAVE_DAYS = 42
 FOR_THE_PRESENT = Notice("For the present and the coming weeks, use ", Command("forecast"), ".")
 
 
@@ -24,8 +25,29 @@ def about_curve(history: Solution, infected_share: float) -> Iterator[Notice]:
             "another base.",
             kind="poor_fit",
         )
+    yield from _about_missed_wave(history)
     yield from about_fatality(disease, infected_share, 1 - disease.without_overflow(daily).sum() / daily.sum())
     yield from about_history(disease, window.series)
+
+
+def _about_missed_wave(history: Solution) -> Iterator[Notice]:
+    """A curve that follows the largest wave can correlate well, and yet leave out a whole smaller one."""
+    window = history.epidemic.window
+    within = np.abs(window.last_days[:, None] - np.arange(0, window.days, 7)) <= _WAVE_DAYS / 2
+    seen, fitted = window.counts @ within, (window.summing @ history.daily) @ within
+    missed = np.where((seen > 4 * fitted) & (seen > max(window.counts.sum() / 25, 100)), seen, 0)
+    if missed.any():
+        worst = int(missed.argmax())
+        yield Notice(
+            f"The curve passes over the wave around {window.date_of(7 * worst)}: it gives {fitted[worst]:,.0f} of the "
+            f"{seen[worst]:,.0f} deaths in those six weeks. Its phases do not tell that part of the history. Give more ",
+            Option("phases"),
+            ", or a later ",
+            Option("start"),
+            ".",
+            kind="misses_wave",
+            weight="grave",
+        )
 
 
 def about_outlook(history: Solution, present: Solution) -> Iterator[Notice]:
@@ -130,7 +152,7 @@ def notes(base: Scenario, history: Solution) -> Iterator[str]:
     yield (
         f"The base assumes that {disease.fatality_rate:.2%} of the infected die while hospitals cope, "
         f"{disease.delay_days:.0f} days after infection on average. The intervals take both as known. The "
-        f"last {disease.delay_days:.0f} days' infections hardly show in deaths yet, so the last phase is "
+        f"last {disease.delay_days:.0f} days' infections hardly show in deaths yet, so the latest R is "
         "assumed to go on."
     )
     yield about_last_reports(epidemic.window)

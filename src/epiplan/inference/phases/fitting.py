@@ -9,7 +9,7 @@ from epiplan.engine.natural_history import NaturalHistory, natural_history
 from epiplan.engine.paths import reproduction_numbers
 from epiplan.errors import InputError, suggest
 from epiplan.inference.attack_rate import attack_rate_before, too_many_deaths
-from epiplan.inference.carry_forward import about_borrowed, carried_forward, with_warnings
+from epiplan.inference.carry_forward import carried_forward, with_warnings
 from epiplan.inference.inputs import DateLike, DeathsLike, base_for, files_behind, read_until, whole
 from epiplan.inference.noise import TAILS
 from epiplan.inference.phases import diagnostics
@@ -108,7 +108,7 @@ def fit(
         fitted_keys=keys,
         notes=tuple(diagnostics.notes(scenario, history)),
         warnings=tuple(by_weight([*lasting, *diagnostics.about_scenario(fitted, keys)])),
-        scenario=with_warnings(fitted, [*lasting, *series.warnings, *about_borrowed(scenario)]),
+        scenario=with_warnings(fitted, [*lasting, *series.warnings]),
         series=series,
         _outlook_stands=present.tells_present,
         _curve=curve_table(history, present, rng),
@@ -148,9 +148,10 @@ def _figures_of_history(history: Solution) -> dict[str, Any]:
 def _figures_of_present(present: Solution) -> dict[str, Any]:
     epidemic, system = present.epidemic, present.epidemic.system
     ahead = projected(present)[-FORECAST_DAYS:].sum(axis=0)
+    expected, (low, high) = float(ahead[0]), np.quantile(ahead[1:], TAILS).tolist()
     state = epidemic.run(present.estimate.parameters[None], epidemic.window.days - 1)[1]
     return {
         "infected_share": float(1 - state[list(system.susceptible)].sum()),
         "effective_reproduction": float(reproduction_numbers(system, state.T, system.values)[1][0]),
-        "forecast_deaths": (float(ahead[0]), *np.quantile(ahead[1:], TAILS).tolist()),
+        "forecast_deaths": (expected, min(low, expected), max(high, expected)),
     }

@@ -27,7 +27,8 @@ class Fit(Result, shows="method last_date effective_reproduction"):
     `seeding_date` is when the base's seed share was infected, if the first phase grew through it. The shares
     are those on `last_date`; `infected_share` counts everyone no longer susceptible. If `misses_end`, the
     curve is far from the last two weeks of data. Then, or if the deaths hardly pin the last phase's R, the shares,
-    `forecast_deaths` and the state come from one R fitted to the last weeks alone, and a warning says so.
+    `forecast_deaths` and the state come from one R fitted to the last weeks alone, and a warning says so. If
+    they do not pin that R either, the expected deaths stay at the last two weeks' level.
     """
 
     method: Method

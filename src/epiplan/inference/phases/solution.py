@@ -90,8 +90,7 @@ class Solution:
     @cached_property
     def missed_end(self) -> tuple[float, float] | None:
         """The last two weeks' deaths, as reported and as fitted, if they are far apart."""
-        window = self.epidemic.window
-        recent = window.last_days >= window.reported_days - 14
+        window, recent = self.epidemic.window, self.epidemic.window.last_fortnight
         seen, fitted = window.counts[recent].sum(), (window.summing @ self.daily)[recent].sum()
         return (seen, fitted) if abs(seen - fitted) > max(0.3 * seen, 3 * np.sqrt(max(seen, fitted, 1))) else None
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from epiplan.inference.phases.diagnostics import FOR_THE_PRESENT
 from epiplan.inference.rt import FEW_DEATHS, TOO_RECENT, Decline, RtEstimate
+from epiplan.notices import Notice
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, INK, LOCKED, ORANGE, RED, date_axis, decimals, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, what_was_read
@@ -35,6 +37,7 @@ def view(estimate: RtEstimate) -> Document:
         [
             Chart("rt", "R, and the deaths behind it", partial(_draw, estimate), caption, (9.0, 6.2)),
             _sampled(table),
+            Text(Notice("The latest infections have yet to show in deaths. ", FOR_THE_PRESENT)),
             *([_decline(estimate.decline)] if estimate.decline else []),
             Text(sentences(estimate.notes), "Method"),
             what_was_read(estimate.series),
