@@ -5,7 +5,6 @@ The folder holds vintages.csv.gz and daily.csv.gz, with the columns location, da
 """
 
 import argparse
-import time
 from pathlib import Path
 
 import numpy as np
@@ -50,9 +49,8 @@ def real(hub):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hub", type=Path)
-    hub, started = parser.parse_args().hub, time.process_time()
+    hub = parser.parse_args().hub
     print(pd.DataFrame(simulated()).to_string(index=False, float_format="{:.0%}".format))
-    print(f"{(time.process_time() - started) / 0.96:.1f} ms of processor time a call.")  # of 960
     if hub:
         alarms = pd.DataFrame(real(hub), columns=["counts", "alarms"])
         print(alarms.groupby("counts")["alarms"].agg(["sum", "size"]).to_string())

@@ -33,6 +33,7 @@ _SHAPES = (1, 1.5, 2, 3.5)
 _DELAYS = np.array(list(itertools.product(np.geomspace(1.2, 20, 10), _SHAPES, (0, 0.5))))
 _LOG_PRIOR = special.log_softmax(-((np.log(_DELAYS[:, 0] / 4) / 0.9) ** 2) / 2 - 2 * _DELAYS[:, 2])
 _DIPS = np.array(list(itertools.product((1, 2, 3, 4, 5, 7, 10, 14), (0.01, 0.15, 0.33, 0.6))))  # days, and share left
+_SAMPLED = 5  # it divides the number of delays, so that the sample holds the complete account
 _SHARP_TURN = 0.06  # the s.d. of the change in daily growth within one s.d. of the delay to death
 _CALM = 0.2  # of that, between changes of policy
 _TREND_TERMS = 6
@@ -102,8 +103,8 @@ def completeness(
         days = _days_within(ages[:, recent])
         rivals = np.vstack([np.ones(len(days.T)), *(np.where(_ages(days) <= last, left, 1) for last, left in _DIPS)])
         accounts = np.vstack([_reported_by(_ages(days), delays), rivals]) @ days.T
-        weighed = _weigh(counts[recent], days, accounts, delay_sd_days)
-        if not stated and not _shows_delay(weighed):
+        weighed = _weigh(counts[recent], days, accounts, delay_sd_days, screen=not stated)
+        if weighed is None or not (stated or _shows_delay(weighed)):
             return complete
         log_weights = log_weights + np.logaddexp(weighed.log_evidence, weighed.if_calm())[: len(delays)]
 
@@ -155,12 +156,20 @@ def _trend(days: int, delay_sd_days: float) -> np.ndarray:
     return np.hstack([line * [10, 0.2], (bends * np.sqrt(np.abs(variances)))[:, -terms:]])
 
 
-def _weigh(counts: np.ndarray, days: np.ndarray, accounts: np.ndarray, delay_sd_days: float) -> _Weighed:
-    """`accounts` holds the days' worth reported, [account, interval]. A first pass finds the size of the noise."""
+def _weigh(
+    counts: np.ndarray, days: np.ndarray, accounts: np.ndarray, delay_sd_days: float, screen: bool
+) -> _Weighed | None:
+    """`accounts` holds the days' worth reported, [account, interval].
+
+    A first pass, over a few of them, finds the size of the noise. With `screen`, most complete counts end there.
+    """
     within = days / days.sum(axis=1, keepdims=True)
     trend = within @ _trend(days.shape[1], delay_sd_days)
     weekdays = within @ (np.eye(7) - 1 / 7)[_ages(days) % 7]
-    evidence, means, terms = _regress(counts, np.hstack([trend, weekdays]), accounts[::5], 0.2)
+    evidence, means, terms = _regress(counts, np.hstack([trend, weekdays]), accounts[::_SAMPLED], 0.2)
+    delays = len(_DELAYS) // _SAMPLED
+    if screen and special.logsumexp(evidence[:delays]) - np.log(delays) < evidence[delays] - 0.5:
+        return None
     mean, effect = means[evidence.argmax()], weekdays @ terms[evidence.argmax(), -7:]
     spent = 3 + 6 * (np.ptp(weekdays, axis=0).max() > 0.5)
     squares = (counts - mean) ** 2 * len(counts) / max(len(counts) - spent, len(counts) / 3)

@@ -261,9 +261,11 @@ def test_a_plan_says_which_values_are_american(example_fit):
     assert warned(epiplan.plan(example_fit.scenario), "United States")
 
 
-def test_a_wave_that_the_phases_pass_over_is_named(simulated):
-    deaths = simulated({0: 2.5, 22: 0.7, 90: 1.5, 190: 0.8}, 260, "us-2020")
-    assert warned(epiplan.fit(deaths, kind="daily", population=8e6, phases=2), "passes over")
+def test_a_wave_that_the_phases_pass_over_is_named():
+    days = np.arange(260)
+    waves = 40 * np.exp(-(((days - 40) / 15) ** 2)) + 150 * np.exp(-(((days - 210) / 25) ** 2))
+    deaths = pd.Series(waves.round(), pd.date_range("2020-03-01", periods=260))
+    assert warned(epiplan.fit(deaths, kind="daily", population=8e7, phases=2), "passes over")
 
 
 def test_an_r_that_no_refit_can_pin_is_not_extrapolated():

@@ -40,7 +40,7 @@ def _about_missed_wave(history: Solution) -> Iterator[Notice]:
         worst = int(missed.argmax())
         yield Notice(
             f"The curve passes over the wave around {window.date_of(7 * worst)}: it gives {fitted[worst]:,.0f} of the "
-            f"{seen[worst]:,.0f} deaths in those six weeks. Its phases do not tell that part of the history. Give more ",
+            f"{seen[worst]:,.0f} deaths in those six weeks. Its phases do not tell that part. Give more ",
             Option("phases"),
             ", or a later ",
             Option("start"),
