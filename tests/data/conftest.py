@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 import pytest
 
 from epiplan.data import read_deaths
@@ -13,3 +15,10 @@ def read(tmp_path):
         return read_deaths(path, **options)
 
     return read_lines
+
+
+@pytest.fixture
+def wave():
+    """Simulated daily deaths over twelve weeks from a Monday."""
+    mean = 5 + 60 * np.exp(-(((np.arange(84) - 35) / 14) ** 2))
+    return pd.Series(np.random.default_rng(2).poisson(mean), pd.date_range("2020-03-02", periods=84, name="date"))

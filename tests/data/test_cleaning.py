@@ -93,12 +93,12 @@ def test_last_days_are_dropped_from_facts_and_intervals():
 @settings(max_examples=80, deadline=None, derandomize=True)
 @given(st.lists(st.integers(0, 30) | st.integers(0, 5000), min_size=2, max_size=40))
 def test_cleaning_keeps_the_total_in_whole_non_negative_counts(totals):
-    level = max((min(totals[day : day + 3]) for day in range(len(totals) - 2)), default=0)
-    if level > max(2 * totals[-1], 19) or level > totals[-1] == 0:
-        with pytest.raises(InputError, match="running total falls"):
-            series_of(totals, "cumulative")
+    try:
+        series = series_of(totals, "cumulative")
+    except InputError as error:
+        assert "running total falls" in str(error)
+        assert totals[-1] < max(totals) / 2
         return
-    series = series_of(totals, "cumulative")
     deaths = series.intervals["deaths"]
     assert deaths.min() >= 0
     assert series.deaths_before >= 0

@@ -128,6 +128,8 @@ def _usual_and_dumps(
             # The second highest neighbour, so that two dumps close together do not hide each other.
             high, ratio = around[-1 if is_last else -2], DUMP_RATIO
         elif lengths[place] >= 5:
+            if len(around) == 2:
+                usual[place] = np.sqrt(around.prod()) * lengths[place]  # as counts grow or fall exponentially
             high, ratio = _weekly_ceiling(rates, days, int(place)), DUMP_RATIO if is_last else WEEKLY_DUMP_RATIO
         else:
             continue

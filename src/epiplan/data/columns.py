@@ -70,14 +70,10 @@ def _follows_calendar(values: pd.Series, says_so: bool) -> bool:
     gaps = np.diff(dates.to_numpy()) / np.timedelta64(1, "D")
     if max(np.mean(steps == gaps), np.mean(steps == gaps / 7)) >= 0.8:
         return True
-    parts = (
-        dates.year,
-        dates.month,
-        dates.day,
-        dates.isocalendar()["week"],
-        (dates + pd.Timedelta(days=1)).isocalendar()["week"],
-    )
-    return says_so and any(np.mean(values.to_numpy() == np.asarray(part, float)) >= 0.8 for part in parts)
+    in_a_week = (values.shift(-7, freq="D") - values).dropna()
+    weeks = len(in_a_week) > 3 and np.mean(in_a_week == 1) >= 0.8
+    parts = (dates.year, dates.month, dates.day)
+    return says_so and (weeks or any(np.mean(values.to_numpy() == part) >= 0.8 for part in parts))
 
 
 def region_columns(table: pd.DataFrame, region: str, reading: Reading) -> list[str]:

@@ -18,7 +18,7 @@ _MONTH_STEMS = (
 _MONTHS = {stem: month for month, stems in enumerate(_MONTH_STEMS, 1) for stem in stems.split()}
 _CLOCK = re.compile(r"(?:t|,? )\d{1,2}:\d\d.*$|t\d{4,6}z?$|(?<=\d)z$| ?\((?:\d+|\w{1,3})\)$|[*†]+$")
 _LATE_UTC = re.compile(r"[T ]2[123]:00(:00(\.0+)?)?(Z|\+00:?00| UTC)$")
-_LINK = re.compile(r" (?:to|through|thru|bis|au|al|a|till|tot|t/m) |\.\.+|[-–—~〜至/]")
+_LINK = re.compile(r" (?:to|through|thru|bis|au|al|a|till|tot|t/m) |\.\.+|[-–—~〜至/]| (?=\d{4}-\d\d-)")
 _NUMERIC = re.compile(r"(?:x|[a-z]+[.,]* )?(\d{1,4}) ?[-/. 年년] ?(\d\d?) ?[-/. 月월] ?(\d{1,4})[.日일]?")
 _COMPACT = re.compile(r"((?:1[6-9]|20)\d\d)(\d\d)(\d\d)(?:\.0)?")
 _EASTERN_MIDNIGHTS = {hour * 3600 for hour in (21, 22, 23)}  # in seconds of the day before, in UTC
@@ -160,7 +160,7 @@ def _months(name: str) -> list[int]:
 
 def month_number(label: str) -> int | None:
     """From 3, '03', 'March' or '3月'."""
-    text = words.fold(label).rstrip(".月월")
+    text = words.fold(label).removesuffix(".0").rstrip(".月월")
     numbers = [int(text)] if text.isdecimal() and len(text) < 3 else _months(text) if text.isalpha() else []
     return numbers[-1] if numbers and 1 <= numbers[-1] <= 12 else None
 

@@ -63,6 +63,9 @@ def unique_names(headings: list[str]) -> list[str]:
 
 
 def _header_row(rows: list[list[str]]) -> int | None:
+    if rows and len(rows[0]) == 1:
+        first = next((place for place, (cell,) in enumerate(rows) if is_date(cell)), 0)
+        return first - 1 if first else None
     for place, row in enumerate(rows):
         below = next((later for later in rows[place + 1 :] if any(later)), [""] * len(row))
         dated = [column for column, cell in enumerate(row) if is_date(cell)]

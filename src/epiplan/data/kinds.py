@@ -46,6 +46,10 @@ def _kind_of(
         cumulative = reading.kind == "cumulative"
     elif cumulative is None:
         cumulative, evidence = _is_cumulative(headings, shape)
+    if cumulative is None and _is_monthly(gaps, period_days):
+        raise unclear(
+            "The dates are a month or more apart, so only a running total can be read.", "kind", ["cumulative"]
+        )
     if cumulative is None:
         problem = f"The counts could be {increments} {reading.measure} or a running total."
         raise unclear(problem, "kind", [increments, "cumulative"])
@@ -66,11 +70,14 @@ def _shape_of_parts(strata: pd.DataFrame, shape: str) -> str:
     return "unclear" if shape_of(strata.iloc[:, strata.sum().argmax()].dropna().to_numpy()) == "fluctuating" else shape
 
 
+def _is_monthly(gaps: np.ndarray, period_days: float | None) -> bool:
+    return (period_days or 0) >= 28 or (len(gaps) > 0 and gaps.min() >= 28)
+
+
 def _check_periods(dates: pd.DatetimeIndex, period_days: float | None, reading: Reading) -> None:
     gaps = gaps_in_days(dates)
-    if (period_days or 0) >= 28 or (
-        len(gaps) > (1 if reading.kind else 0) and gaps.min() >= 28 and (not reading.kind or gaps.max() <= 31)
-    ):
+    # A few scattered days are read as such, if the user says so.
+    if _is_monthly(gaps, period_days) and (not reading.kind or period_days or (len(gaps) > 1 and gaps.max() <= 31)):
         raise InputError("The dates are a month or more apart. Give daily, weekly or cumulative counts.")
     stray = dates[dates.day_of_week != np.bincount(dates.day_of_week).argmax()]
     if period_days is None and 1 < len(stray) < len(dates) / 3 and (stray.is_month_start | stray.is_month_end).all():

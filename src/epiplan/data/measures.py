@@ -27,6 +27,12 @@ def names_measure(headings: Iterable[str], measure: str) -> bool:
     return any(measure_of(heading) == measure for heading in headings)
 
 
+def says_only_measure(name: str) -> bool:
+    """As 'Deaths by day' does, and 'Deaths in care homes' does not."""
+    neutral = (words.NEW, words.CUMULATIVE, words.VALUE, words.DATE, words.WEEK, words.FILLER)
+    return not words.without(name, words.DEATHS, words.CASES, words.ADMISSIONS, *neutral)
+
+
 def plainest(headings: list[str]) -> str:
     """Of several columns of one measure, the new counts with the fewest words to narrow them."""
     return min(headings, key=lambda name: (not words.NEW.within(name), len(words.words(name).split())))

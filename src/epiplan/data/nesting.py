@@ -1,12 +1,14 @@
 """Places within places: the rows of a nation beside those of its provinces and their cities."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from epiplan.data import words
 
 # A total may exceed its parts by the deaths of unknown place. A capital may come close to the rest of its province.
-_BLANK_TOLERANCE, _NAMESAKE_TOLERANCE = 0.1, 0.02
+BLANK_TOLERANCE, _NAMESAKE_TOLERANCE = 0.1, 0.02
 
 
 def groups_of(table: pd.DataFrame, names: list[str]) -> np.ndarray:
@@ -18,39 +20,40 @@ def says_total(label: str) -> bool:
     return 0 < len(parts) <= 3 and any(words.TOTAL.covers(part) for part in (parts[0], parts[-1]))
 
 
-def nested_totals(table: pd.DataFrame, counts: pd.DataFrame, keys: list[str], place: int) -> np.ndarray | None:
+class Totals(NamedTuple):
+    rows: np.ndarray
+    beyond_parts: float  # the share of their deaths that their parts do not account for
+
+
+def nested_totals(table: pd.DataFrame, counts: pd.DataFrame, keys: list[str], place: int) -> Totals | None:
     """The rows that stand for the whole of the place around `keys[place]`, if the numbers bear that out.
 
     They have no name at this level, or the wider place's own. They are compared with the sum of the next level alone,
     since the levels under that hold the same deaths again.
     """
     name = keys[place]
-    if words.place_level(name) is None or not (whole := _stands_for_whole(table, name)).any() or whole.all():
+    if words.place_level(name) is None or not (whole := stands_for_whole(table, name)).any() or whole.all():
         return None
     outermost = np.ones(len(table), bool)
     for depth in range(place + 1, len(keys)):
-        groups, marked = groups_of(table, keys[:depth]), _stands_for_whole(table, keys[depth])
+        groups, marked = groups_of(table, keys[:depth]), stands_for_whole(table, keys[depth])
         outermost &= marked | ~np.isin(groups, groups[marked])
     rows = counts.assign(wider=groups_of(table, keys[:place]), whole=whole)[outermost]
     sums = rows.groupby(["wider", "date", "whole"])["deaths"].sum().unstack().dropna()
     if sums.shape[1] < 2 or (sums[True] != 0).sum() < 3:
         return None
-    tolerance = _BLANK_TOLERANCE if (table[name][whole] == "").all() else _NAMESAKE_TOLERANCE
-    matches = (sums[True] - sums[False]).abs().sum() <= tolerance * sums[True].abs().sum()
-    # A province's row beside its cities' shows that this file leaves totals blank, whatever the nation's parts lack.
-    nests = not outermost[~whole].all() and (sums[True] >= sums[False]).mean() > 0.95
-    return (
-        whole
-        if matches or (nests and tolerance == _BLANK_TOLERANCE and _nests_below(table, counts, keys, place))
-        else None
-    )
+    totals = Totals(whole, (sums[True] - sums[False]).abs().sum() / sums[True].abs().sum())
+    unnamed = all(not label or says_total(label) for label in table[name][whole].unique())
+    if totals.beyond_parts <= (BLANK_TOLERANCE if unnamed else _NAMESAKE_TOLERANCE):
+        return totals
+    if (sums[True] >= sums[False]).mean() <= 0.95:
+        return None
+    # A mainland is blank beside its territories too, but they never come to half of it, nor have towns in turn.
+    deeper = (nested_totals(table, counts, keys, depth) for depth in range(place + 1, len(keys)))
+    return totals if (unnamed and totals.beyond_parts < 0.5) or any(deeper) else None
 
 
-def _nests_below(table: pd.DataFrame, counts: pd.DataFrame, keys: list[str], place: int) -> bool:
-    return any(nested_totals(table, counts, keys, depth) is not None for depth in range(place + 1, len(keys)))
-
-
-def _stands_for_whole(table: pd.DataFrame, name: str) -> np.ndarray:
+def stands_for_whole(table: pd.DataFrame, name: str) -> np.ndarray:
     column, level = table[name], words.place_level(name)
     known = list(column.unique())
     marked = column.isin(

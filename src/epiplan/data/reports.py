@@ -101,14 +101,15 @@ class Reports:
 
     def _before_collapse(self, strata: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         """Zeros that stand for days not yet reported would be a correction that wipes out every death."""
-        totals = add_strata(strata, self.kind, reading.branch())
+        quiet = reading.branch()
+        totals = add_strata(without_placeholders(strata, quiet), self.kind, quiet)
         if (length := sound_length(totals.to_numpy())) == len(totals):
             return strata
         sound, ends = totals.index[length - 1], self._ends
         found = f"The running total falls from {totals[sound]:,.0f} on {sound:%Y-%m-%d} to {totals.iloc[-1]:,.0f}."
         if reading.until is not None and reading.until < ends.iloc[-1].date():
             reading.warn(found, " Left out the later values as placeholders.", kind="placeholders")
-            return strata.iloc[:length]
+            return strata.loc[:sound]
         mend = Option("drop_last", (ends.iloc[-1] - ends[sound]).days)
         raise refusal(found, " If the later values only stand in for reports to come, give ", mend, ".")
 

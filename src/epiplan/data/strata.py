@@ -9,7 +9,7 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.columns import is_label
 from epiplan.data.layout import holds_dates
-from epiplan.data.nesting import groups_of, nested_totals, says_total
+from epiplan.data.nesting import BLANK_TOLERANCE, groups_of, nested_totals, says_total, stands_for_whole
 from epiplan.data.number_formats import is_numeric
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.data.rows import ALL_REGIONS, EVERY, breadth, labels
@@ -89,12 +89,15 @@ def _rows_to_add(
     name = keys[place]
     column, known = table[name], labels(table[name])
     if name not in reading.where:
-        if (is_total := nested_totals(table, counts, keys, place)) is None:
-            _require_parts(table, keys, place, reading)
-            total = "" if _under_blank_place(table, keys, place) else _total_label(table, name, counts, reading)
-            is_total = None if total is None else (column == total).to_numpy()
-        if is_total is not None:
-            return _totals_for_parts(table, counts, keys, place, is_total, reading)
+        if (nested := nested_totals(table, counts, keys, place)) is not None:
+            if nested.beyond_parts > BLANK_TOLERANCE:
+                found = f"The rows taken as totals in {name!r} hold {nested.beyond_parts:.0%} that their parts do not."
+                reading.warn(found, kind="total_differs")
+            return _totals_for_parts(table, counts, keys, place, nested.rows, reading)
+        _require_parts(table, keys, place, reading)
+        total = "" if _under_blank_place(table, keys, place) else _total_label(table, name, counts, reading)
+        if total is not None:
+            return _totals_for_parts(table, counts, keys, place, (column == total).to_numpy(), reading)
         if words.STRATUM.within(name) and (overlap := _overlapping_ages(known)):
             raise _which(table, name, f"The ages {listing(overlap)} overlap (name several to add them).", addable=False)
     elif totals := [label for label in known if says_total(label)]:
@@ -195,7 +198,8 @@ def _total_label(table: pd.DataFrame, name: str, counts: pd.DataFrame, reading: 
     coded, never_below = largest in _TOTAL_CODES, (own >= rest).mean() > 0.95
     if mismatch < (_TOTAL_TOLERANCE if coded else 0.01 if len(sums) > 5 else 0):
         return largest
-    suspect = coded or (words.SEX.within(name) and largest not in sexes)
+    namesake = stands_for_whole(table, name)[(table[name] == largest).to_numpy()].all()
+    suspect = coded or namesake or (words.SEX.within(name) and largest not in sexes)
     # One large county can come close to the sum of the rest by chance, but not stay above it.
     if len(sums) > 2 and mismatch < (0.03 if not never_below else 0.8 if suspect else _TOTAL_TOLERANCE):
         raise _which(table, name, f"{largest!r} in {name!r} may be the total of the others.")

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from epiplan.data import words
+from epiplan.data.measures import measure_of, says_only_measure
 from epiplan.data.reading import Reading, unclear
 from epiplan.errors import InputError
 
@@ -18,6 +19,7 @@ _STREAMS: dict[bytes, Callable[[Path], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": 
 _ZIP = b"PK\x03\x04"
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.|readme|licen[cs]e)|/$|\.(pdf|md|html?|docx?|xml|png|jpe?g)$", re.I)
+_TABLE = re.compile(r"\.([ct]sv|xls[xb]?|ods|jsonl?|parquet|dta)$", re.I)
 _BLOCK_BYTES = 1 << 20
 
 
@@ -50,11 +52,15 @@ def unpack(path: Path, head: bytes, folder: Path, limit_bytes: int, reading: Rea
 
 def _member(archive: zipfile.ZipFile, path: Path, reading: Reading) -> str:
     names = [name for name in archive.namelist() if not _NO_DATA.search(name)]
+    names = [name for name in names if _TABLE.search(name)] or names if reading.sheet is None else names
     if not names:
         raise InputError(f"'{path.name}' holds no table. Give an archive with a CSV file in it.")
-    if len(names) > 1:
-        if reading.sheet is None:
+    if len(names) > 1 and reading.sheet is None:
+        named = [name for name in names if measure_of(PurePosixPath(name).stem) == reading.measure]
+        if len(named) != 1 or not says_only_measure(PurePosixPath(named[0]).stem):
             raise unclear("The archive holds several files.", "sheet", names)
+        names = named
+    elif len(names) > 1 and reading.sheet is not None:
         names, reading.sheet = [words.find_name(reading.sheet, names, "file", "sheet")], None
     elif reading.sheet == names[0]:
         reading.sheet = None

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from epiplan.data.date_formats import is_date
 from epiplan.data.header import SAMPLE_ROWS
 from epiplan.data.reading import Reading
 from epiplan.data.text_tables import MANY_COLUMNS, categorical_table, text_table
@@ -58,7 +59,9 @@ def _dialect(sample: str) -> tuple[str, int]:
     scores = {separator: regular_lines(separator) for separator in "\t;|,"}
     # Commas come last: they also stand in decimals and in prose.
     separator = next(each for each, score in scores.items() if score >= 0.8 * max(scores.values()))
-    if scores[separator] < min(len(lines), SAMPLE_ROWS) / 4:
+    if scores[separator] < min(len(lines), SAMPLE_ROWS) / 4 and is_date(lines[len(lines) // 2].strip()):
+        separator = ","  # a list of dates and nothing else
+    elif scores[separator] < min(len(lines), SAMPLE_ROWS) / 4:
         lines, separator = [" ".join(line.split()) for line in lines], " "
     width = max(len(row) for row in csv.reader(lines, delimiter=separator))
     if width > MAX_COLUMNS:

@@ -9,13 +9,12 @@ import pandas as pd
 
 from epiplan.data import words
 from epiplan.data.header import SAMPLE_ROWS
-from epiplan.data.measures import measure_of
+from epiplan.data.measures import measure_of, says_only_measure
 from epiplan.data.reading import Reading, listing, unclear
 from epiplan.data.text_tables import as_text
 from epiplan.errors import InputError
 
 MAX_WORKBOOK_BYTES = 300_000_000  # once unpacked
-_NEUTRAL = (words.NEW, words.CUMULATIVE, words.VALUE, words.DATE, words.WEEK, words.FILLER)
 
 
 def workbook_cells(path: Path, reading: Reading) -> pd.DataFrame:
@@ -59,7 +58,9 @@ def _sheet(workbook: Any, reading: Reading) -> str:
     if len(named) == 1:
         others = (cell for name in with_figures if name != named[0] for cell in [name, *tops[name]])
         # Beside other sheets of deaths, a name must say no more than that: not 'Deaths in care homes'.
-        if _is_plain(named[0]) or not any(len(cell) < 80 and measure_of(cell) == reading.measure for cell in others):
+        if says_only_measure(named[0]) or not any(
+            len(cell) < 80 and measure_of(cell) == reading.measure for cell in others
+        ):
             return named[0]
     problem = "The workbook has several sheets." if with_figures else "No visible sheet holds figures."
     raise unclear(problem, "sheet", with_figures or workbook.sheet_names)
@@ -68,7 +69,3 @@ def _sheet(workbook: Any, reading: Reading) -> str:
 def _top_cells(sheet: Any) -> list[str]:
     rows = sheet.to_python(nrows=SAMPLE_ROWS) if sheet.height > 1 else []
     return list({str(cell) for row in rows for cell in row})
-
-
-def _is_plain(name: str) -> bool:
-    return not words.without(name, words.DEATHS, words.CASES, words.ADMISSIONS, *_NEUTRAL)
