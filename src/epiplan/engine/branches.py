@@ -143,17 +143,21 @@ def _vaccinate(model: Dynamics, pool: Pool, count: int, day: int, safe_load: flo
 
 @standalone
 def follow(
-    model: Dynamics, rebound: Rebound, cutoffs: Cutoffs, safe_load: float, calendars: np.ndarray,
-    after_release: np.ndarray, wanted: np.ndarray, last_wanted: np.ndarray, stems: Pool, branches: Pool, spare: Pool,
-    floors: np.ndarray, policy_days: np.ndarray,
+    model: Dynamics, rebound: Rebound, cutoffs: Cutoffs, safe_load: float, locked: np.ndarray, degrees: np.ndarray,
+    after_release: np.ndarray, wanted: np.ndarray, stems: Pool, branches: Pool, spare: Pool, floors: np.ndarray,
 ) -> int:  # fmt: skip
     """Score each wanted [stem, release] or, if `floors` has room for them, only bound their losses.
 
-    Returns how many branches no cutoff ruled out. They lie first in their pool, each with its flat index in `wanted`.
-    After the vaccine, an epidemic is stepped until its load is sure to stay under `safe_load`.
+    The calendars are in whichever of `locked` and `degrees` is not empty. After the vaccine, an epidemic is stepped
+    until its load is sure to stay under `safe_load`. Returns how many branches no cutoff ruled out. They lie first in
+    their pool, each with its flat index in `wanted`.
     """
-    followed, releases = wanted.shape
-    growing, waiting, work = 0, 1.0, 0
+    (followed, releases), growing, waiting = wanted.shape, 0, 1.0
+    for stem in range(followed):  # a stem's place holds its index, and the last day on which it is wanted
+        last = releases - 1
+        while last and not wanted[stem, last]:
+            last -= 1
+        stems.place[stem] = stem << 32 | last
     prunes = min(cutoffs.loss, cutoffs.peak) < np.inf or len(cutoffs.life_loss) > 0
 
     # A release after the last day on which the vaccine can come changes nothing, so the state then stands still.
@@ -161,9 +165,9 @@ def follow(
         today = min(day, model.last_arrival)
         _weigh(model, stems, followed, today)
         for lane in range(followed - 1, -1, -1):
-            stem = stems.place[lane]
+            stem, last = stems.place[lane] >> 32, stems.place[lane] & 0xFFFFFFFF
             output, life = _committed(model, stems, lane, waiting, cutoffs)
-            if day > last_wanted[stem] or _is_hopeless(cutoffs, output, life):
+            if day > last or _is_hopeless(cutoffs, output, life):
                 followed -= 1
                 _copy(model.rows, stems, followed, stems, lane, stems.place[followed])
                 continue
@@ -175,7 +179,10 @@ def follow(
                     _copy(model.rows, stems, lane, branches, growing, stem * releases + day)
                     _set_locks(model, branches, growing, after_release, day)
                     growing += 1
-            _set_locks(model, stems, lane, calendars[stem], day)
+            if len(locked):
+                _set_locks(model, stems, lane, locked[stem], day)
+            else:
+                _set_locks(model, stems, lane, degrees[stem], day)
         if day > model.last_arrival:
             continue
 
@@ -194,9 +201,7 @@ def follow(
                 _vaccinate(model, pool, count, day, safe_load, spare)
             if day < model.last_arrival:
                 _advance(model, pool, count, day)
-                work += count
         waiting = max(waiting - model.arrival[day], 0.0) if day < model.last_arrival else 0.0
         if followed + growing == 0:
             break
-    policy_days[0] += work
     return growing

@@ -30,10 +30,12 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from epiplan.engine.kernel import LANES, Kernel, compile_kernel, compiled_once, new_state
 from epiplan.engine.native import inlined
 from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
+from epiplan.engine.standalone import Constant
 from epiplan.engine.symbols import Writer
 from epiplan.engine.tail import LIFE_LOSS, OUTPUT_LOSS, Tail
 from epiplan.engine.weighing import FixedSum
@@ -60,7 +62,7 @@ class Rebound(NamedTuple):
     scales: np.ndarray  # 1/N and 1/v for each group in turn
 
 
-NO_REBOUND = Rebound(np.zeros((0, 0, 0), np.float32), np.zeros(0), 0, 0.0, 1.0, np.zeros(0), np.zeros(0))
+NO_REBOUND = Constant(Rebound(np.zeros((0, 0, 0), np.float32), np.zeros(0), 0, 0.0, 1.0, np.zeros(0), np.zeros(0)))
 
 
 @inlined
@@ -126,7 +128,7 @@ def _least_from(daily: np.ndarray, offset: int) -> np.ndarray:
     lines, every = (len(daily) + offset) // TABLE_EVERY_DAYS, TABLE_EVERY_DAYS
     days = every * np.arange(lines)[:, None] - offset + np.arange(1 - every, every)
     least = np.append(daily[np.maximum(days, 0)].min(axis=1), np.zeros(lines))
-    return np.minimum.accumulate(least[np.add.outer(np.arange(lines), np.arange(lines))], axis=1)
+    return np.minimum.accumulate(sliding_window_view(least, lines)[:lines], axis=1)
 
 
 def _infections(
@@ -150,7 +152,9 @@ def _infections(
     return (left[:-1] - left[1:]).transpose(2, 0, 1, 3).reshape(len(sources), stretches, count)
 
 
-def rebound_table(system: FlowSystem, tail: Tail, steps: int, levels: int, *, lives_only: bool = False) -> Rebound:
+def rebound_table(
+    system: FlowSystem, tail: Tail, steps: int, levels: int, *, lives_only: bool = False
+) -> Constant[Rebound]:
     """The table at so many levels of effective R, or an empty one where the argument above does not hold."""
     scenario, contagions = system.scenario, _contagions(system.structure)
     last_day = scenario.vaccine.day or 0 if scenario.vaccine.rollout_per_day else system.last_arrival
@@ -184,4 +188,4 @@ def rebound_table(system: FlowSystem, tail: Tail, steps: int, levels: int, *, li
         prices = _least_from(_SAFETY * no_vaccine * np.minimum(each[:-1], each[1:]), offset)
         cost[..., :-1] += ((prices * (stretches <= ends[:, None])) @ infections).reshape(len(cost), levels, -1)
     scales = 1 / np.column_stack((susceptible, mix)).ravel()
-    return Rebound(cost, reproduction, offset, top, span, np.append(_SEEDS, 0.0), scales)
+    return Constant(Rebound(cost, reproduction, offset, top, span, np.append(_SEEDS, 0.0), scales))

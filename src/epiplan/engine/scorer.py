@@ -9,6 +9,7 @@ import numpy as np
 from epiplan.engine.branches import PEAK, Cutoffs, Dynamics, Pool, follow
 from epiplan.engine.kernel import LANES, blank_state, day_kernel, steps_per_day
 from epiplan.engine.rebound import NO_REBOUND, Rebound, has_rebound, rebound_sums, rebound_table, wave_kernel
+from epiplan.engine.standalone import Constant
 from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS, tail_weights
 from epiplan.engine.weighing import weighing_kernel
 from epiplan.model import FlowSystem
@@ -17,7 +18,7 @@ Ceiling = tuple[float, float]  # the peak is exact from the first, and rules a p
 NO_CEILING = (math.inf, math.inf)
 
 _SPARE_LANES = 256
-_NOTHING = np.zeros((0, 0))
+_NOTHING, _NO_DAYS, _NO_DEGREES = np.zeros((0, 0)), np.zeros((0, 0, 0), bool), np.zeros((0, 0, 0))
 _workspace = threading.local()
 
 
@@ -32,13 +33,15 @@ def loss_of(scores: np.ndarray) -> np.ndarray:
     return scores[..., OUTPUT_LOSS] + scores[..., LIFE_LOSS]
 
 
-def _pool(name: str, rows: int, sums: int, count: int) -> Pool:
+def _pool(name: str, rows: int, sums: int, count: int) -> Constant[Pool]:
     """This thread's pool, kept between calls: mapping fresh memory would cost more than most calls do."""
-    pool = getattr(_workspace, name, None)
-    if pool is None or (pool.state.shape[1], pool.sums.shape[1]) != (rows, sums) or len(pool.place) < count:
-        count = -(-count // LANES) * LANES * (1 if name == "spare" else 2)
-        pool = Pool(blank_state(rows, count), blank_state(sums, count), np.zeros((count, 4)), np.zeros(count, np.int64))
-        setattr(_workspace, name, pool)
+    shape, room, pool = getattr(_workspace, name, (None, 0, None))
+    if pool is None or shape != (rows, sums) or room < count:
+        room = -(-count // _SPARE_LANES) * _SPARE_LANES
+        pool = Constant(
+            Pool(blank_state(rows, room), blank_state(sums, room), np.zeros((room, 4)), np.zeros(room, np.int64))
+        )
+        setattr(_workspace, name, ((rows, sums), room, pool))
     return pool
 
 
@@ -54,22 +57,17 @@ class Scorer:
         self.kernel, self._tail = day_kernel(system.structure, lean=True), tail_weights(system, steps)
         fixed = rebound_sums(system)
         weighing = weighing_kernel(system.structure.rows, self._tail.rows, 4, fixed)
-        self._sums, self._work = 4 + len(fixed), np.zeros(1, np.int64)
+        self._sums = 4 + len(fixed)
         self._start_scores = np.zeros(4)
         self._start_scores[DEAD] = -system.start[system.dead].sum()
         self._has_many_dates = np.count_nonzero(system.arrival) > 1
-        self._model = Dynamics(
+        self._model = Constant(Dynamics(
             self.kernel.address, weighing.address, steps, self.kernel.rows, np.array(system.locks),
             system.scenario.last_policy_day, system.last_arrival, system.values, system.arrival, self._tail.weights,
             int(self._tail.is_floor),
-        )  # fmt: skip
+        ))  # fmt: skip
 
-    @property
-    def policy_days(self) -> int:
-        """A rough count of the work done."""
-        return int(self._work[0])
-
-    def rebound(self, levels: int, *, lives_only: bool = False) -> Rebound:
+    def rebound(self, levels: int, *, lives_only: bool = False) -> Constant[Rebound]:
         """A table that sharpens the bounds of calendars that are all open after their release."""
         return rebound_table(self.system, self._tail, self.steps, levels, lives_only=lives_only)
 
@@ -82,7 +80,7 @@ class Scorer:
         ceiling: Ceiling = NO_CEILING,
         cutoff: float = math.inf,
         staircase: Staircase = Staircase(),  # noqa: B008
-        rebound: Rebound = NO_REBOUND,
+        rebound: Constant[Rebound] = NO_REBOUND,
     ) -> tuple[np.ndarray, np.ndarray]:
         """Each calendar cut short on each `wanted` day: flat indices into `wanted`, and their scores, [index, 4].
 
@@ -121,7 +119,7 @@ class Scorer:
         wanted: np.ndarray,
         ceiling: Ceiling = NO_CEILING,
         cutoff: float = math.inf,
-        rebound: Rebound = NO_REBOUND,
+        rebound: Constant[Rebound] = NO_REBOUND,
     ) -> np.ndarray:
         """A lower bound, [calendar, day], on the loss of keeping to a calendar before the day.
 
@@ -133,29 +131,22 @@ class Scorer:
         return floors
 
     def _follow(
-        self, calendars: np.ndarray, wanted: np.ndarray, after_release: np.ndarray | None, rebound: Rebound,
+        self, calendars: np.ndarray, wanted: np.ndarray, after_release: np.ndarray | None, rebound: Constant[Rebound],
         cutoffs: Cutoffs, safe_load: float, floors: np.ndarray,
     ) -> tuple[Pool, int]:  # fmt: skip
         start, count = self.system.start, len(wanted)
-        sizes = {"stems": count, "branches": 1 if len(floors) else np.count_nonzero(wanted), "spare": _SPARE_LANES}
-        stems, branches, spare = (_pool(name, len(start), self._sums, int(size)) for name, size in sizes.items())
-        stems.state[: -(-count // LANES)] = start[:, None]
-        stems.scores[:count], stems.place[:count] = self._start_scores, np.arange(count)
-        return branches, follow(
-            self._model,
-            rebound,
-            cutoffs,
-            safe_load,
-            np.ascontiguousarray(calendars, dtype=float),
-            _NOTHING if after_release is None else np.ascontiguousarray(after_release, dtype=float),
-            np.ascontiguousarray(wanted),
-            np.where(wanted.any(axis=1), wanted.shape[1] - 1 - wanted[:, ::-1].argmax(axis=1), -1),
-            stems,
-            branches,
-            spare,
-            floors,
-            self._work,
-        )
+        sizes = {"stems": count, "branches": 1 if len(floors) else wanted.size, "spare": _SPARE_LANES}
+        stems, branches, spare = (_pool(name, len(start), self._sums, size) for name, size in sizes.items())
+        stems.value.state[: -(-count // LANES)] = start[:, None]
+        stems.value.scores[:count] = self._start_scores
+        # Whole days of lockdown are passed as bytes, which spares converting them and keeps them in the cache.
+        given = np.ascontiguousarray(calendars, dtype=bool if calendars.dtype == bool else float)
+        locked, degrees = (given, _NO_DEGREES) if given.dtype == bool else (_NO_DAYS, given)
+        after = _NOTHING if after_release is None else np.ascontiguousarray(after_release, dtype=float)
+        return branches.value, follow(
+            self._model, rebound, cutoffs, safe_load, locked, degrees, after, np.ascontiguousarray(wanted), stems,
+            branches, spare, floors,
+        )  # fmt: skip
 
 
 def in_place(places: np.ndarray, scores: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

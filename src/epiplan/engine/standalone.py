@@ -1,7 +1,8 @@
 """Compiled loops that run without Numba, which takes longer to import than a search takes to finish."""
 
 import ctypes
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Generic, TypeVar
 
 import llvmlite.binding as llvm
 import numpy as np
@@ -10,6 +11,8 @@ from epiplan.engine.code_cache import CachedCode
 from epiplan.engine.fingerprint import layout_of
 from epiplan.engine.native import Function, on_first_call
 from epiplan.engine.processor import target_machine
+
+Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
 _C_TYPES: dict[type, Any] = {int: ctypes.c_int64, float: ctypes.c_double}
 
@@ -22,24 +25,35 @@ def standalone(function: Function) -> Function:
     return on_first_call(function, lambda arguments: _Loop(function, arguments))
 
 
-def _flatten(arguments: tuple[Any, ...], numbers: list[Any], kinds: list[Any]) -> None:
-    """List the arguments as Numba passes them between its own functions, and what was assumed of each."""
-    for each in arguments:
-        if isinstance(each, np.ndarray):
-            numbers += (0, 0, each.size, each.itemsize, each.ctypes.data, *each.shape, *each.strides)
-            kinds += (each.dtype, each.ndim, each.flags.c_contiguous)
-        elif isinstance(each, tuple):
-            _flatten(each, numbers, kinds)
-        else:
-            numbers.append(each)
-            kinds.append(type(each))
+def _flattened(argument: Any) -> tuple[list[Any], list[Any]]:
+    """The numbers that Numba passes for an argument between its own functions, and what it assumes of them."""
+    if isinstance(argument, np.ndarray):
+        numbers = [0, 0, argument.size, argument.itemsize, argument.ctypes.data, *argument.shape, *argument.strides]
+        return numbers, [argument.dtype, argument.ndim, argument.flags.c_contiguous]
+    if isinstance(argument, tuple):
+        return _joined(map(_flattened, argument))
+    return [argument], [type(argument)]
+
+
+def _joined(parts: Iterable[tuple[list[Any], list[Any]]]) -> tuple[list[Any], list[Any]]:
+    numbers, kinds = [], []
+    for more_numbers, more_kinds in parts:
+        numbers += more_numbers
+        kinds += more_kinds
+    return numbers, kinds
+
+
+class Constant(Generic[Fields]):
+    """A tuple that many calls are given, and that is therefore flattened only once."""
+
+    def __init__(self, value: Fields) -> None:
+        self.value, self.flat = value, _flattened(value)
 
 
 class _Loop:
     def __init__(self, function: Function, arguments: tuple[Any, ...]) -> None:
-        numbers: list[Any] = []
-        self.kinds: list[Any] = []
-        _flatten(arguments, numbers, self.kinds)
+        arguments = tuple(each.value if isinstance(each, Constant) else each for each in arguments)
+        numbers, self.kinds = _flattened(arguments)
         types = [_C_TYPES[type(number)] for number in numbers]
         cached = CachedCode(function, self.kinds, layout_of(arguments, type))
         if (stored := cached.load()) is None:
@@ -56,9 +70,7 @@ class _Loop:
         self.call = signature(self.engine.get_function_address(symbol.decode()))
 
     def __call__(self, *arguments: Any) -> int:
-        numbers: list[Any] = []
-        kinds: list[Any] = []
-        _flatten(arguments, numbers, kinds)
+        numbers, kinds = _joined(each.flat if isinstance(each, Constant) else _flattened(each) for each in arguments)
         if kinds != self.kinds:
             raise TypeError(f"The loop was compiled for {self.kinds}, not {kinds}.")
         result, exception = ctypes.c_int64(), ctypes.c_void_p()

@@ -4,6 +4,7 @@ Without those, the model is linear, so that cost is a weighted sum of the state.
 on the loss of every continuation, and after the vaccine it is the rest of the loss, once ICUs cannot overflow.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from epiplan.engine.kernel import LANES, day_kernel, new_state
 from epiplan.engine.native import call_kernel
 from epiplan.engine.standalone import standalone
-from epiplan.model import Column, FlowSystem, Row
+from epiplan.model import Column, FlowSystem, Row, Structure
 from epiplan.model.system import Transition, Waning
 
 # The three totals at the horizon, and an upper bound on any later load over capacity.
@@ -63,9 +64,19 @@ def _carry_back(
     return 0
 
 
+@functools.lru_cache(64)
+def _rows_that_cost(structure: Structure) -> tuple[int, ...]:
+    """The losses, and the compartments that are absent, dead or in the load, or lead there with no new infection."""
+    rows = {*structure.load, *(row for group in structure.groups for row, _ in group.absent)}
+    stages = [flow for flow in structure.flows if isinstance(flow, Transition | Waning)]
+    while earlier := {flow.source for flow in stages if rows.intersection(flow.targets)} - rows:
+        rows |= earlier
+    return (*_LOSS_ROWS, *sorted(rows))
+
+
 def tail_weights(system: FlowSystem, steps: int) -> Tail:
     structure, kernel = system.structure, day_kernel(system.structure, lean=True)
-    rows = (*_LOSS_ROWS, *sorted(set(kernel.rows.tolist()).intersection(system.compartments.values())))
+    rows = _rows_that_cost(structure)
     linear = system.values.copy()
     discount = np.exp(-linear[:, Column.DISCOUNT_RATE] * np.arange(len(linear)))
     weights = np.zeros((len(linear) + 1, 4, len(rows)))

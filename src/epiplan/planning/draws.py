@@ -58,10 +58,10 @@ def _quantile(key: str, spread: Any) -> Quantile:
 
 
 def _sobol_values(vary: Mapping[str, Any], count: int, random: np.random.Generator) -> list[dict[str, Any]]:
-    from scipy.stats import qmc
-
     draws: list[dict[str, Any]] = [{} for _ in range(count)]
     if vary:
+        from scipy.stats import qmc
+
         levels = qmc.Sobol(len(vary), rng=random).random_base2((count - 1).bit_length())[:count]
         for (key, spread), column in zip(vary.items(), levels.T, strict=True):
             for draw, value in zip(draws, np.asarray(_quantile(key, spread)(column)).tolist(), strict=True):

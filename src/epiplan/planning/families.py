@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
 from epiplan.errors import InputError, suggest
 from epiplan.policy import Trigger
 from epiplan.policy.base import day_in_words, listed, whole
@@ -39,6 +41,13 @@ class Limits:
     @property
     def _ceiling(self) -> float:
         return float(self.icu_ceiling or math.inf)
+
+    def _are_kept(self, calendar: np.ndarray, peak_icu_ratio: float) -> bool:
+        return bool(
+            peak_icu_ratio <= self._ceiling + 1e-10
+            and calendar.sum(axis=0).max() <= self._most_days + 1e-6
+            and not calendar[: self.earliest_start].any()
+        )
 
     def describe(self, scenario: Scenario) -> str:
         parts = (

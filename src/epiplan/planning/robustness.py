@@ -21,8 +21,9 @@ from epiplan.planning.outcome_warnings import overflow_risk
 from epiplan.planning.search.choose import Choice, best_for, check_searchable, choose
 from epiplan.planning.search.criteria import CRITERIA, Criterion
 from epiplan.planning.search.intensity import check_intensity
-from epiplan.planning.search.worlds import Worlds
-from epiplan.planning.spread import Spread, spread_of
+from epiplan.planning.search.worlds import World, Worlds
+from epiplan.planning.spread import Spread, spreads_of
+from epiplan.policy import Policy
 from epiplan.progress import in_parallel
 from epiplan.results import Result
 from epiplan.scenario import Scenario
@@ -32,7 +33,7 @@ from epiplan.scenario.sets import Scenarios, named_scenarios
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_GUESSES = 24
+_MOST_GUESSES = 7
 _OVERFIT = 1.1
 
 
@@ -119,27 +120,19 @@ def robust(
     doubts = Doubts.of(named_scenarios(scenarios), weights, vary or {}, draws, seed)
     for scenario in (doubts.nominal, *doubts.members, *doubts.fresh):
         check_searchable(scenario, options)
-    nominal_system, systems = flow_system(doubts.nominal), [flow_system(scenario) for scenario in doubts.members]
-    if options.name == "intensity":
-        check_intensity(systems)
-
-    warm_up(nominal_system)
+    warm_up(nominal_system := flow_system(doubts.nominal))
     started = time.perf_counter()
-    worlds = Worlds(systems)
-    own = list(in_parallel(lambda world: choose(worlds.only(world), options), worlds, "Planning for each scenario"))
-    judge = Criterion(criterion, doubts.weights, np.array([each.value for each in own]), cvar_level)
-    guesses = list(dict.fromkeys(each.policy for each in own))
-    choice = choose(worlds, options, judge, guesses[:: math.ceil(len(guesses) / _MOST_GUESSES)])
+    choice, judge = _search(doubts, options, criterion, cvar_level)
     search_seconds = time.perf_counter() - started
     policies = {"robust": choice.policy, "nominal": _own_best(nominal_system, options).policy}
 
-    spread = {name: spread_of(systems, policy, judge, options.limits) for name, policy in policies.items()}
+    spread = spreads_of(doubts.members, policies, judge, options.limits)
     fresh = _on_fresh_draws(doubts.fresh, policies, judge, options) if doubts.fresh else None
     best, nominal = (live(nominal_system, policy) for policy in policies.values())
     warnings = (*doubts.warnings, *_warnings(spread, fresh, nominal, options))
     figures = spread["robust"]._figures
     deaths = figures["deaths_per_million"] * [each.population / 1e6 for each in doubts.members]
-    risk = overflow_risk(figures["peak_icu_ratio"], deaths, figures["weight"], "scenarios") * (len(systems) > 1)
+    risk = overflow_risk(figures["peak_icu_ratio"], deaths, figures["weight"], "scenarios") * (len(doubts.members) > 1)
     return RobustPlan(
         criterion=criterion,
         cvar_level=float(cvar_level),
@@ -151,7 +144,7 @@ def robust(
         fresh=fresh,
         cost_of_protection=best.loss - nominal.loss,
         value_of_information=max(spread["robust"].expected_loss - float(judge.weights @ judge.best), 0.0),
-        scenarios=len(systems),
+        scenarios=len(doubts.members),
         certified=choice.certified,
         guarantee=choice.guarantee,
         policies_covered=choice.policies_covered,
@@ -160,6 +153,23 @@ def robust(
         _doubts=doubts,
         _options=options,
     )
+
+
+def _search(doubts: Doubts, options: Options, criterion: str, cvar_level: float) -> tuple[Choice, Criterion]:
+    """Each scenario's own best plan bounds its loss, and gives a guess for the search of them all."""
+    systems = [flow_system(scenario) for scenario in doubts.members]
+    if options.name == "intensity":
+        check_intensity(systems)
+    worlds = Worlds(systems)
+
+    def own_best(world: World) -> tuple[Policy, float]:
+        choice = choose(worlds.only(world), options)
+        return choice.policy, choice.value
+
+    policies, losses = zip(*in_parallel(own_best, worlds, "Planning for each scenario"), strict=True)
+    judge, guesses = Criterion(criterion, doubts.weights, np.array(losses), cvar_level), list(dict.fromkeys(policies))
+    choice = choose(worlds, options, judge, guesses[:: math.ceil(len(guesses) / _MOST_GUESSES)])
+    return replace(choice, survey=lambda: ([], None)), judge  # the survey would keep every world in memory
 
 
 def _check_criterion(criterion: str, cvar_level: float) -> None:
@@ -180,14 +190,11 @@ def _own_best(system: FlowSystem, options: Options) -> Choice:
 def _on_fresh_draws(
     members: list[Scenario], policies: dict[str, Any], judge: Criterion, options: Options
 ) -> dict[str, Spread]:
-    systems = [flow_system(scenario) for scenario in members]
     # Only regret needs each draw's own best plan.
-    planned = systems * (judge.name == "regret")
-    best = list(in_parallel(lambda system: _own_best(system, options).value, planned, "Planning for fresh draws"))
-    fresh = replace(judge, weights=np.full(len(systems), 1 / len(systems)), best=np.array(best or [0.0] * len(systems)))
-    return {
-        name: spread_of(systems, policy, fresh, options.limits, regrets=bool(best)) for name, policy in policies.items()
-    }
+    planned, count = members * (judge.name == "regret"), len(members)
+    best = list(in_parallel(lambda each: _own_best(flow_system(each), options).value, planned, "Planning fresh draws"))
+    fresh = replace(judge, weights=np.full(count, 1 / count), best=np.array(best or [0.0] * count))
+    return spreads_of(members, policies, fresh, options.limits, regrets=bool(best))
 
 
 def _warnings(

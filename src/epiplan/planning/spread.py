@@ -1,18 +1,20 @@
 """How one policy does over a set of scenarios."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from epiplan.model import FlowSystem
+from epiplan.engine.paths import calendars_of, follow_calendar
+from epiplan.model import Row, flow_system
 from epiplan.planning.bands import BANDED, Bands, quantile_table
 from epiplan.planning.families import Limits
-from epiplan.planning.outcome import daily_totals, keeps_to, live
+from epiplan.planning.outcome import daily_totals
 from epiplan.planning.search.criteria import Criterion
 from epiplan.policy import Policy
-from epiplan.progress import track
+from epiplan.progress import in_parallel
+from epiplan.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -35,25 +37,36 @@ class Spread:
         return {key: each for key, each in vars(self).items() if not key.startswith("_")}
 
 
-def spread_of(
-    systems: Sequence[FlowSystem], policy: Policy, judge: Criterion, limits: Limits, regrets: bool = True
-) -> Spread:
-    days = min(len(system.values) for system in systems) + 1
-    paths, lines = np.empty((len(systems), len(BANDED), days), np.float32), []
-    for index, system in enumerate(track(systems, "Living the plan", len(systems))):
-        outcome = live(system, policy)
-        totals = daily_totals(system, outcome._paths)
-        paths[index] = [totals[key][:days] for key in BANDED]
-        lines.append(
-            (
-                outcome.loss,
-                outcome.output_loss,
-                outcome.deaths_per_million,
-                outcome.peak_icu_ratio or 0,
-                keeps_to(limits, outcome),
-            )
-        )
-    loss, output_loss, deaths, peak, within = np.array(lines).T
+def spreads_of(
+    scenarios: Sequence[Scenario],
+    policies: Mapping[str, Policy],
+    judge: Criterion,
+    limits: Limits,
+    regrets: bool = True,
+) -> dict[str, Spread]:
+    """Each policy's spread. A scenario's model is built, used and dropped, so memory stays small."""
+    days = min(scenario.horizon_days for scenario in scenarios) + 1
+    paths = np.empty((len(policies), len(scenarios), len(BANDED), days), np.float32)
+    lines = np.empty((len(policies), len(scenarios), 5))
+
+    def follow(index: int) -> None:
+        system = flow_system(scenarios[index])
+        for line, path, policy in zip(lines[:, index], paths[:, index], policies.values(), strict=True):
+            calendar = calendars_of(system, [policy])[0]
+            totals = daily_totals(system, followed := follow_calendar(system, calendar))
+            path[:] = [totals[key][:days] for key in BANDED]
+            output_loss, peak = followed.expected[-1, [Row.OUTPUT_LOSS, Row.PEAK_LOAD]]
+            loss, dead = totals["cumulative_loss"][-1], totals["cumulative_deaths"][-1]
+            line[:] = loss, output_loss, dead * 1e6, peak, limits._are_kept(calendar, peak)
+
+    list(in_parallel(follow, range(len(scenarios)), "Following the plans"))
+    return {
+        name: _spread(scenarios[0], lines[index], paths[index], judge, regrets) for index, name in enumerate(policies)
+    }
+
+
+def _spread(scenario: Scenario, lines: np.ndarray, paths: np.ndarray, judge: Criterion, regrets: bool) -> Spread:
+    loss, output_loss, deaths, peak, within = lines.T
     figures = {"loss": loss, "output_loss": output_loss, "deaths_per_million": deaths, "peak_icu_ratio": peak}
     weights = judge.weights
     return Spread(
@@ -67,5 +80,5 @@ def spread_of(
         within_limits=round(float(weights @ within), 12),
         quantiles={key: quantile_table(each, weights) for key, each in figures.items()},
         _figures={"weight": weights, **figures, **({"regret": loss - judge.best} if regrets else {})},
-        _bands=Bands.of(systems[0].scenario, paths, weights),
+        _bands=Bands.of(scenario, paths, weights),
     )

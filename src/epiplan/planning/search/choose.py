@@ -68,6 +68,7 @@ def best_for(system: FlowSystem, options: Options) -> Choice:
 def choose(worlds: Worlds, options: Options, criterion: Criterion = PLAIN_LOSS, known: Sequence[Policy] = ()) -> Choice:
     """The best policy. `known` are good guesses from the same family, which only speed the search."""
     check_capacity(worlds, options.limits)
+    worlds.prepare()
     choices = {each: _choose_one(worlds, options, each, criterion, known) for each in options.work_days}
     feasible = {each: choice for each, choice in choices.items() if choice.value < math.inf}
     if not feasible:

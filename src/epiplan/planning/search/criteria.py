@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_AT_ONCE = 100_000
 CRITERIA = {
     "expected": "expected loss",
     "worst": "worst-case loss",
@@ -30,7 +31,10 @@ class Criterion:
         if self.name == "regret":
             return (losses - self.best[across]).max(axis=0)
         if self.name == "expected":
-            return (self.weights[across] * losses).sum(axis=0)
+            return np.einsum("w,w...->...", self.weights, losses)
+        if losses.ndim == 2 and losses.size > _AT_ONCE >= len(losses):  # sorting takes several copies
+            parts = np.array_split(losses, -(-losses.size // _AT_ONCE) + 1, axis=1)
+            return np.concatenate([self(part) for part in parts if part.size])
         order = np.argsort(-losses, axis=0, kind="stable")
         tail = 1 - self.cvar_level
         shares = np.diff(np.minimum(self.weights[order].cumsum(axis=0), tail), axis=0, prepend=0) / tail

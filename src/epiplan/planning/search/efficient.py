@@ -51,6 +51,7 @@ def efficient_policies(system: FlowSystem, options: Options) -> tuple[list[Polic
     """Policies that include the efficient ones, and their accurate scores, [policy, 4]."""
     worlds, (work_days,), limits = Worlds([system]), options.work_days, options.limits
     check_capacity(worlds, limits)
+    worlds.prepare()
     policies: Sequence[Policy]
     if isinstance(options.family, TriggerGrid):
         policies = triggers_on(options.family, work_days, limits, system.scenario.reproduction.learning_days)

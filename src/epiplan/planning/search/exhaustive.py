@@ -15,6 +15,7 @@ import numpy as np
 from epiplan.engine.kernel import LANES
 from epiplan.engine.rebound import NO_REBOUND, Rebound
 from epiplan.engine.scorer import loss_of
+from epiplan.engine.standalone import Constant
 from epiplan.planning.families import Limits
 from epiplan.planning.search.criteria import Criterion
 from epiplan.planning.search.stems import Stems
@@ -26,7 +27,7 @@ _MOST_FINALISTS = 512  # more than these can only be ties, to within the quick s
 _FINALISTS_AT_ONCE = 16
 _TIE_DECIMALS = 12
 # Levels of effective R in the rebound's table. Cycles are many, so a finer table pays for itself.
-LOCKDOWN_LEVELS, CYCLE_LEVELS = 16, 40
+LOCKDOWN_LEVELS, CYCLE_LEVELS = 12, 40
 
 
 class Found(NamedTuple):
@@ -53,7 +54,7 @@ def stems_per_chunk(worlds: Worlds) -> int:
     """Enough to fill the kernel's lanes, and few enough that a chunk's tables stay small."""
     system = worlds.longest
     numbers_per_stem = (system.scenario.last_policy_day + 1) * max(len(system.start), len(worlds))
-    return int(np.clip(1_000_000 // numbers_per_stem // LANES * LANES, LANES, 64))
+    return int(np.clip(2_000_000 // numbers_per_stem // LANES * LANES, LANES, 128))
 
 
 def search(worlds: Worlds, criterion: Criterion, stems: Stems, known: Sequence[Policy] = ()) -> Found:
@@ -94,7 +95,7 @@ class _Search:
             finalists = self._pass(stride, locks, trunk)
         return self._decide(finalists[finalists[:, 0] <= self.threshold])
 
-    def _rebound(self, world: World) -> Rebound:
+    def _rebound(self, world: World) -> Constant[Rebound]:
         if self.stems.group is not None:  # the other groups may stay locked
             return NO_REBOUND
         return world.rebound(CYCLE_LEVELS if self.stems.work_days else LOCKDOWN_LEVELS)
@@ -190,9 +191,8 @@ class _Search:
             if finalists[part.start, 0] >= best.value + 4 * error:
                 break
             policies: list[FixedPolicy] = [self.stems.policy(*dates) for dates in finalists[part, 2:].astype(int)]
-            quick, accurate = (self.worlds.scores(policies, Limits(), accurate=each) for each in (False, True))
-            confirmed = [world.confirm(*pair) for world, *pair in zip(self.worlds, quick, accurate, strict=True)]
-            if not all(confirmed):
+            accurate = self.worlds.scores(policies, Limits())
+            if not self.worlds.confirm(policies, accurate):
                 return None
             error = max(error, np.abs(self.criterion(loss_of(accurate)) - finalists[part, 0]).max())
             if self.ceiling < math.inf:

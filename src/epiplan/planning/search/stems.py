@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from epiplan.planning.families import Limits
 from epiplan.policy import NO_INTERVENTION, Cycle, FixedPolicy, Lockdown, Targeted
@@ -26,7 +27,7 @@ class Stems:
     group: str | None = None
     others: Mapping[str, Lockdown] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def last(self) -> int:
         return self.scenario.last_policy_day
 
@@ -62,7 +63,7 @@ class Stems:
     @cached_property
     def _after_day(self) -> np.ndarray:
         """[day, other day]: whether the other is later. Looking this up is quicker than comparing."""
-        return ~np.tri(self.last + 1, dtype=bool)
+        return sliding_window_view(np.arange(-self.last, self.last + 1) > 0, self.last + 1)[::-1]
 
     def distinct(self, stride: int = 1, locks: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """`lock` and `cycle_from` of each stem that no other repeats, among `locks`; with a `stride`, of a grid."""
@@ -82,7 +83,7 @@ class Stems:
         return begun & self._patterns[cycle_froms] if self.work_days else begun
 
     def calendars(self, locked: np.ndarray) -> np.ndarray:
-        calendars = np.empty((*locked.shape, max(len(self.scenario.groups), 1)))
+        calendars = np.empty((*locked.shape, max(len(self.scenario.groups), 1)), bool)
         if self.group is None:
             calendars[:] = locked[:, :, None]
         else:

@@ -35,21 +35,25 @@ def _samples(last: int, first_weekday: int) -> np.ndarray:
         for lock in (0, 3, 10, 30, 90)
         for release, work_days in ((min(lock + 30, last), 0), (last // 2, 0), (last, 6))
         if lock < release
-    ], dtype=float)  # fmt: skip
+    ])  # fmt: skip
 
 
 class World:
     """`trusted` is the scorer whose errors the margins cover: the quick one, unless the loss can jump."""
 
     def __init__(self, system: FlowSystem, scorer_for: Callable[[FlowSystem, int], Scorer]) -> None:
-        self.system, self._scorer_for = system, scorer_for
-        self._use_steps(steps_per_day(system))
-        samples = _samples(system.scenario.last_policy_day, system.scenario.first_weekday)
-        calendars = samples[:, :, None].repeat(len(system.locks), axis=2)
-        while self.system.structure.is_smooth and not self.confirm(
-            self.quick.whole(calendars), self.accurate.whole(calendars)
-        ):
-            pass
+        self.system, self._scorer_for, self._steps = system, scorer_for, 0
+
+    def prepare(self) -> None:
+        """Choose the step, unless that is done."""
+        if self._steps:
+            return
+        self._use_steps(steps_per_day(self.system))
+        samples = _samples(self.system.scenario.last_policy_day, self.system.scenario.first_weekday)
+        calendars = samples[:, :, None].repeat(len(self.system.locks), axis=2)
+        while self.system.structure.is_smooth:
+            if self.confirm(self.quick.whole(calendars), self.accurate.whole(calendars)):
+                break
 
     def _use_steps(self, steps: int) -> None:
         self._steps = steps
@@ -69,9 +73,10 @@ class World:
 
     def confirm(self, quick: np.ndarray, accurate: np.ndarray) -> bool:
         """Whether two sets of scores agree as they must. If not, the step is halved."""
-        losses_agree = np.isclose(loss_of(quick), loss_of(accurate), LOSS_MARGIN / 4, 1e-14).all()
-        peaks_agree = np.isclose(np.maximum(quick[:, PEAK], 1), np.maximum(accurate[:, PEAK], 1), PEAK_MARGIN / 4).all()
-        if losses_agree and peaks_agree:
+        loss, peak = loss_of(accurate), np.maximum(accurate[:, PEAK], 1)
+        losses_agree = abs(loss_of(quick) - loss) <= LOSS_MARGIN / 4 * loss + 1e-14
+        peaks_agree = abs(np.maximum(quick[:, PEAK], 1) - peak) <= PEAK_MARGIN / 4 * peak + 1e-8
+        if (losses_agree & peaks_agree).all():
             return True
         if self._steps >= steps_per_day(self.system) * 2**_MAX_HALVINGS:
             raise SolverError(f"The losses of '{self.system.scenario.name}' do not settle as the time step shrinks.")
@@ -104,7 +109,10 @@ class Worlds(list[World]):
                 )
         # Each world keeps one scorer. The others are built again when needed, as hundreds would fill the memory.
         scorer_for = functools.lru_cache(_SCORERS_KEPT)(Scorer)
-        super().__init__(in_parallel(lambda system: World(system, scorer_for), systems, "Preparing"))
+        super().__init__(World(system, scorer_for) for system in systems)
+
+    def prepare(self) -> None:
+        list(in_parallel(World.prepare, self, "Preparing"))
 
     def only(self, world: World) -> "Worlds":
         alone = copy.copy(self)
@@ -116,16 +124,27 @@ class Worlds(list[World]):
         """The system whose policies can run longest, and so include those of all the others."""
         return max((world.system for world in self), key=lambda system: system.scenario.last_policy_day)
 
-    def scores(self, policies: Sequence[Policy], limits: Limits, *, accurate: bool = True) -> np.ndarray:
+    def confirm(self, policies: Sequence[Policy], accurate: np.ndarray) -> bool:
+        """Whether each world's trusted scorer agrees with these accurate scores. Any that does not is refined."""
+        calendars = calendars_of(self.longest, policies)
+
+        def agrees(index: int) -> bool:
+            return self[index].confirm(self[index].trusted.whole(calendars), accurate[index])
+
+        return all(list(in_parallel(agrees, range(len(self)), "Scoring")))
+
+    def scores(self, policies: Sequence[Policy], limits: Limits) -> np.ndarray:
         """Scores, [world, policy, 4], of policies of one kind. The loss is infinite where one breaks a limit."""
         if len(policies) > _AT_ONCE:
             parts = (policies[first : first + _AT_ONCE] for first in range(0, len(policies), _AT_ONCE))
-            return np.concatenate([self.scores(part, limits, accurate=accurate) for part in parts], axis=1)
+            return np.concatenate([self.scores(part, limits) for part in parts], axis=1)
         shared = calendars_of(self.longest, policies) if isinstance(policies[0], FixedPolicy) else None
 
         def score(world: World) -> np.ndarray:
             calendars = calendars_of(world.system, policies) if shared is None else shared
-            scores = (world.accurate if accurate else world.trusted).whole(calendars, (limits._ceiling,) * 2)
+            scores = world.accurate.whole(calendars, (limits._ceiling,) * 2)
+            if limits.max_locked_days is None and not limits.earliest_start:
+                return scores
             too_long = calendars.sum(axis=1).max(axis=1) > limits._most_days + 1e-6
             scores[too_long | calendars[:, : limits.earliest_start].any(axis=(1, 2)), 0] = np.inf
             return scores
