@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from epiplan.errors import InputError, suggest
+from epiplan.planning.outcome import Outcome
 from epiplan.policy import Trigger
 from epiplan.policy.base import day_in_words, listed, whole
 from epiplan.policy.dated import checked_work_days
@@ -48,6 +49,9 @@ class Limits:
             and calendar.sum(axis=0).max() <= self._most_days + 1e-6
             and not calendar[: self.earliest_start].any()
         )
+
+    def _are_kept_by(self, outcome: Outcome) -> bool:
+        return self._are_kept(outcome._calendar, outcome.peak_icu_ratio or 0)
 
     def describe(self, scenario: Scenario) -> str:
         parts = (

@@ -9,7 +9,6 @@ import numpy as np
 from epiplan.engine.paths import Paths, calendars_of, follow_calendar, reproduction_numbers
 from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
-from epiplan.planning.families import Limits
 from epiplan.planning.immunity import herd_immunity_level
 from epiplan.planning.outcome_warnings import heavy_toll, outcome_warnings
 from epiplan.policy import NO_INTERVENTION, FixedPolicy, Policy
@@ -135,15 +134,6 @@ def daily_totals(system: FlowSystem, paths: Paths) -> dict[str, np.ndarray]:
         "cumulative_deaths": dead,
         "cumulative_loss": expected[:, Row.OUTPUT_LOSS] + expected[:, Row.LIFE_LOSS],
     }
-
-
-def keeps_to(limits: Limits, outcome: Outcome) -> bool:
-    calendar = outcome._calendar
-    return bool(
-        (outcome.peak_icu_ratio or 0) <= limits._ceiling + 1e-10
-        and calendar.sum(axis=0).max() <= limits._most_days + 1e-6
-        and not calendar[: limits.earliest_start].any()
-    )
 
 
 def policy_dict(policy: Policy, scenario: Scenario) -> dict[str, Any]:

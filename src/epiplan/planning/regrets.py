@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem, flow_system
 from epiplan.planning.families import Family, Limits, Options, WorkDays
-from epiplan.planning.outcome import Outcome, keeps_to, live, outcome_line
+from epiplan.planning.outcome import Outcome, live, outcome_line
 from epiplan.planning.outcome_warnings import said_of
 from epiplan.planning.search.choose import Choice, best_for, check_searchable
 from epiplan.policy import Cycle, Policy
@@ -110,7 +110,7 @@ def _matrix(
     columns = []
     for (actual, system), choice in zip(systems.items(), choices, strict=True):
         outcomes = [live(system, policy) for _, policy in plans]
-        within = [keeps_to(options.limits, outcome) for outcome in outcomes]
+        within = [options.limits._are_kept_by(outcome) for outcome in outcomes]
         best = outcomes[list(systems).index(actual)].loss
         if not choice.certified:  # another scenario's plan may beat a local search
             best = min(best, *(outcome.loss for outcome, fits in zip(outcomes, within, strict=True) if fits))

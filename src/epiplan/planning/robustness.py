@@ -16,7 +16,7 @@ from epiplan.notices import by_weight
 from epiplan.planning.brittleness import Shock, Stress
 from epiplan.planning.doubts import Doubts
 from epiplan.planning.families import Family, Limits, Options, WorkDays
-from epiplan.planning.outcome import Outcome, keeps_to, live
+from epiplan.planning.outcome import Outcome, live
 from epiplan.planning.outcome_warnings import overflow_risk
 from epiplan.planning.search.choose import Choice, best_for, check_searchable, choose
 from epiplan.planning.search.criteria import CRITERIA, Criterion
@@ -201,7 +201,7 @@ def _warnings(
     spread: Mapping[str, Spread], fresh: Mapping[str, Spread] | None, nominal: Outcome, options: Options
 ) -> tuple[str, ...]:
     warnings = []
-    if not keeps_to(options.limits, nominal):
+    if not options.limits._are_kept_by(nominal):
         warnings.append(
             "No plan keeps the ICU ceiling in the nominal scenario, so the nominal plan is made without it."
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from epiplan.planning.best import Plan
 from epiplan.planning.families import Limits
-from epiplan.planning.outcome import Outcome, keeps_to
+from epiplan.planning.outcome import Outcome
 from epiplan.planning.search.landscape import LossMap
 from epiplan.policy.reacting import WATCHED
 from epiplan.present import style
@@ -48,7 +48,7 @@ def _comparison(plan: Plan) -> Table:
     named |= {"No intervention": plan.no_intervention, "Full lockdown": plan.full_lockdown}
     rows = [
         (
-            name + " *" * (not keeps_to(plan._options.limits, each)),
+            name + " *" * (not plan._options.limits._are_kept_by(each)),
             brief(each.policy, plan.scenario).removesuffix(f" ({name})"),
             *figure_cells(each),
         )
