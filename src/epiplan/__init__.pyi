@@ -22,14 +22,14 @@ from .inference.tracking.backtesting import Backtest as Backtest, backtest as ba
 from .inference.tracking.forecasting import Forecast as Forecast, forecast as forecast
 from .papers.replication import Replication as Replication, reproduce as reproduce
 from .planning.best import Plan as Plan, plan as plan
-from .planning.comparison import Comparison as Comparison, compare as compare
-from .planning.ensemble import Ensemble as Ensemble, simulate_runs as simulate_runs
-from .planning.explanation import Explanation as Explanation, explain as explain
-from .planning.families import IntensityGrid as IntensityGrid, Limits as Limits, TriggerGrid as TriggerGrid
+from .outcomes.comparison import Comparison as Comparison, compare as compare
+from .outcomes.ensemble import Ensemble as Ensemble, simulate_runs as simulate_runs
+from .explanation.explanation import Explanation as Explanation, explain as explain
+from .search.families import IntensityGrid as IntensityGrid, Limits as Limits, TriggerGrid as TriggerGrid
 from .planning.frontiers import Frontier as Frontier, frontier as frontier
-from .planning.outcome import Outcome as Outcome, simulate as simulate
-from .planning.regrets import Regret as Regret, regret as regret
-from .planning.robustness import RobustPlan as RobustPlan, robust as robust
+from .outcomes.outcome import Outcome as Outcome, simulate as simulate
+from .planning.robust.regrets import Regret as Regret, regret as regret
+from .planning.robust.robustness import RobustPlan as RobustPlan, robust as robust
 from .planning.sweeps import Sweep as Sweep, sweep as sweep
 from .policy import (
     Calendar as Calendar,

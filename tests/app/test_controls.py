@@ -16,7 +16,7 @@ from epiplan.app.tabs.searches import search_fields, search_of
 from epiplan.app.wording import for_app
 from epiplan.cli.policies import SearchFlags, TriggerFlags
 from epiplan.notices import Command, Notice, Option, Setting
-from epiplan.planning.families import Options
+from epiplan.search.families import Options
 
 KINDS = {name: load_scenario(name) for name in presets()} | {
     name: load_scenario("us-2020", values)

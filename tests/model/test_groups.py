@@ -4,7 +4,7 @@ from oracles.scenarios import TWO_GROUPS
 from scipy.optimize import fixed_point
 
 from epiplan import Cycle, InputError, Lockdown, Targeted, load_scenario, simulate
-from epiplan.planning.outcome import FIGURES
+from epiplan.outcomes.outcome import FIGURES
 
 
 @pytest.mark.parametrize("preset", ["us-2020", "us-2020-cyclic"])

@@ -28,7 +28,7 @@ from epiplan.inference.tracking.forecasting import Forecast, forecast_from
 from epiplan.inference.tracking.posterior import Posterior, track
 from epiplan.inference.tracking.reports import WEEK
 from epiplan.notices import Notice, Option, by_weight
-from epiplan.planning.families import Limits, Options, WorkDays
+from epiplan.search.families import Limits, Options, WorkDays
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.dates import as_date

@@ -12,7 +12,7 @@ from epiplan.inference.tracking.posterior import Posterior
 from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import Signal, Surveillance, Values
 from epiplan.inference.tracking.timeline import restarted
-from epiplan.planning.draws import rounded_for
+from epiplan.planning.robust.draws import rounded_for
 
 AFTERMATH_DAYS = 365  # counted after the horizon if no vaccine has come, so that no rule gains by putting a wave off
 VACCINE_SPREAD = 0.15  # of the logarithm of the wait, where one date is given

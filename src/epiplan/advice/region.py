@@ -14,7 +14,7 @@ from epiplan.files import read_text
 from epiplan.inference.inputs import DateLike
 from epiplan.inference.tracking.timeline import NO_VACCINE, restarted
 from epiplan.notices import Notice, Option, Setting
-from epiplan.planning.draws import Quantile
+from epiplan.planning.robust.draws import Quantile
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario, presets
 from epiplan.scenario.dates import as_date
 from epiplan.scenario.load import MAX_FILE_BYTES, scenario_files

@@ -15,7 +15,7 @@ from epiplan.errors import InputError
 from epiplan.inference.tracking.parameters import PARAMETERS, Parameter, Parameters
 from epiplan.model import flow_system
 from epiplan.notices import Notice, Option
-from epiplan.planning.draws import Quantile, _quantile as quantile_of
+from epiplan.planning.robust.draws import Quantile, _quantile as quantile_of
 from epiplan.scenario import Scenario
 from epiplan.scenario.dates import as_date
 from epiplan.scenario.layers import parse_value

@@ -128,7 +128,7 @@ def robust(
 
 
 def _grid_values(key: str, text: str) -> list[Any]:
-    from epiplan.planning.draws import rounded_for
+    from epiplan.planning.robust.draws import rounded_for
     from epiplan.planning.sweeps import MAX_CELLS
     from epiplan.scenario.layers import parse_value
 

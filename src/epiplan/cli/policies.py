@@ -99,7 +99,7 @@ class PolicyFlags:
             return dated
         if not 0 <= self.degree <= 1:
             raise InputError(f"--degree {self.degree}: it must be from 0 (open) to 1 (fully locked).")
-        from epiplan.planning.outcome import checked_policy
+        from epiplan.outcomes.outcome import checked_policy
 
         checked_policy(dated, scenario)
         return Intensity((dated.calendar(scenario)[:, 0] * self.degree).tolist())
@@ -148,7 +148,7 @@ class SearchFlags:
 
     def arguments(self, scenario: "Scenario", trigger: TriggerFlags) -> dict[str, Any]:
         """The keywords that every planning function takes."""
-        from epiplan.planning.families import IntensityGrid, Limits, TriggerGrid
+        from epiplan.search.families import IntensityGrid, Limits, TriggerGrid
 
         family: Any = self.family
         if family == "trigger":

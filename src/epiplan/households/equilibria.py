@@ -15,7 +15,7 @@ from epiplan.households.timeline import Timeline, mean_by_step
 from epiplan.model import flow_system
 from epiplan.model.schedules import DAYS_PER_YEAR
 from epiplan.notices import by_weight
-from epiplan.planning.outcome import checked_policy, policy_dict
+from epiplan.outcomes.outcome import checked_policy, policy_dict
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.households import Expectations, Households

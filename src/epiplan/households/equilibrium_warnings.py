@@ -7,7 +7,7 @@ from epiplan.households.allocation import Allocation
 from epiplan.households.tax import MAX_TAX
 from epiplan.model import FlowSystem
 from epiplan.notices import Notice, Setting
-from epiplan.planning.outcome_warnings import heavy_toll, outcome_warnings
+from epiplan.outcomes.outcome_warnings import heavy_toll, outcome_warnings
 from epiplan.scenario.households import HOUSEHOLDS_IGNORED, Households
 
 _NOTICEABLE = 0.01  # a rise in hours over normal

@@ -1,1 +1,1 @@
-"""Questions about scenarios: outcomes, best plans, regret, robust choice, sweeps and frontiers."""
+"""The best plan, the frontier of deaths against output, and sweeps over values."""

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 from epiplan.engine.scorer import warm_up
 from epiplan.model import flow_system
 from epiplan.notices import by_weight
-from epiplan.planning.brittleness import Shock, Stress, brittleness_warning
-from epiplan.planning.families import Family, Limits, Options, WorkDays
-from epiplan.planning.outcome import Outcome, live, outcome_line
-from epiplan.planning.search.choose import best_for, check_searchable
-from epiplan.planning.search.landscape import LossMap
+from epiplan.outcomes.brittleness import Shock, Stress, brittleness_warning
+from epiplan.search.families import Family, Limits, Options, WorkDays
+from epiplan.outcomes.outcome import Outcome, live, outcome_line
+from epiplan.search.choose import best_for, check_searchable
+from epiplan.search.landscape import LossMap
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario

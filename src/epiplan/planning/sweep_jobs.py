@@ -7,9 +7,9 @@ from epiplan.batch import digest
 from epiplan.engine.paths import open_reproduction
 from epiplan.errors import EpiplanError, InputError
 from epiplan.model import Row, flow_system
-from epiplan.planning.families import Options
-from epiplan.planning.outcome import Outcome, live
-from epiplan.planning.search.choose import best_for, check_searchable
+from epiplan.search.families import Options
+from epiplan.outcomes.outcome import Outcome, live
+from epiplan.search.choose import best_for, check_searchable
 from epiplan.scenario import Scenario
 
 FIELDS = ("best", "strategy", "certified", "error")

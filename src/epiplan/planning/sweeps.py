@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from epiplan.batch import ResultStore, run_jobs
 from epiplan.errors import InputError
 from epiplan.files import PathLike
-from epiplan.planning.families import Family, Limits, Options, WorkDays
-from epiplan.planning.outcome import outcome_line
-from epiplan.planning.outcome_warnings import scenario_warnings
+from epiplan.search.families import Family, Limits, Options, WorkDays
+from epiplan.outcomes.outcome import outcome_line
+from epiplan.outcomes.outcome_warnings import scenario_warnings
 from epiplan.planning.sweep_jobs import FIELDS, SweepJob, solve
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario

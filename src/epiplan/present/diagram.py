@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from epiplan.planning.links import Link
+from epiplan.explanation.links import Link
 from epiplan.present import style
 from epiplan.present.document import Chart
 from epiplan.present.layout import Place, place

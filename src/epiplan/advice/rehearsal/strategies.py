@@ -24,8 +24,8 @@ from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import Signal
 from epiplan.model import FlowSystem
 from epiplan.planning.best import plan
-from epiplan.planning.families import Limits
-from epiplan.planning.robustness import robust
+from epiplan.search.families import Limits
+from epiplan.planning.robust.robustness import robust
 from epiplan.scenario import Scenario
 
 EFFORT = Effort(32, 128, 384)  # a third of a real week's, as a rehearsal has hundreds of weeks

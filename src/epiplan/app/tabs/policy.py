@@ -13,7 +13,7 @@ from epiplan.app.forms import FieldError, Form
 from epiplan.app.questions import Question, flags
 from epiplan.app.sidebar import Sidebar
 from epiplan.errors import InputError
-from epiplan.planning.outcome import simulate
+from epiplan.outcomes.outcome import simulate
 from epiplan.policy import Cycle, Lockdown, Policy, Targeted
 from epiplan.policy.base import day_in_words
 from epiplan.policy.dated import MAX_WORK_DAYS

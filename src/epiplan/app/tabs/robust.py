@@ -13,9 +13,9 @@ from epiplan.app.questions import Question, flags
 from epiplan.app.sidebar import Sidebar
 from epiplan.app.tabs.searches import Search
 from epiplan.app.wording import LABELS
-from epiplan.planning.draws import MAX_DRAWS
-from epiplan.planning.robustness import robust
-from epiplan.planning.search.criteria import CRITERIA
+from epiplan.planning.robust.draws import MAX_DRAWS
+from epiplan.planning.robust.robustness import robust
+from epiplan.search.criteria import CRITERIA
 from epiplan.scenario import Scenario
 from epiplan.scenario.write import assumptions
 

@@ -13,7 +13,7 @@ from epiplan.app.sidebar import Sidebar
 from epiplan.app.tabs.policy import policy_flags
 from epiplan.app.wording import LABELS, TABS
 from epiplan.errors import InputError
-from epiplan.planning.ensemble import MAX_RUNS, simulate_runs
+from epiplan.outcomes.ensemble import MAX_RUNS, simulate_runs
 from epiplan.policy import Cycle, Lockdown, Policy
 
 _SOURCES = {tab: f"The one in “{TABS[tab]}”" for tab in ("simulate", "plan", "robust")}

@@ -17,9 +17,9 @@ from epiplan.app.tabs.policy import CYCLES, policy_fields
 from epiplan.app.uploads import scenario_upload_layout
 from epiplan.app.wording import LABELS
 from epiplan.planning.best import plan
-from epiplan.planning.families import Limits, TriggerGrid
+from epiplan.search.families import Limits, TriggerGrid
 from epiplan.planning.frontiers import frontier
-from epiplan.planning.regrets import regret
+from epiplan.planning.robust.regrets import regret
 from epiplan.policy import Cycle, Lockdown
 from epiplan.policy.base import day_in_words
 from epiplan.present.document import Document

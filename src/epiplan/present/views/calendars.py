@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiplan.planning.outcome import Outcome
+from epiplan.outcomes.outcome import Outcome
 from epiplan.policy import Intensity
 from epiplan.present import style
 from epiplan.present.document import Chart, Table

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan import theory
-from epiplan.planning.comparison import Comparison, ComparisonRow
-from epiplan.planning.milestones import OVER_BELOW, longest_wait
+from epiplan.outcomes.comparison import Comparison, ComparisonRow
+from epiplan.outcomes.milestones import OVER_BELOW, longest_wait
 from epiplan.policy import Calendar, Intensity
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from epiplan.planning.ensemble import Ensemble
+from epiplan.outcomes.ensemble import Ensemble
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table
 from epiplan.present.style import count

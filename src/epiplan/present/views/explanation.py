@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from epiplan.planning.explanation import Explanation, Pace
+from epiplan.explanation.explanation import Explanation, Pace
 from epiplan.present import style
 from epiplan.present.diagram import arrows, flow_charts
 from epiplan.present.document import Chart, Document, Table

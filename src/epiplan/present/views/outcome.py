@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from epiplan.planning.outcome import Outcome
+from epiplan.outcomes.outcome import Outcome
 from epiplan.policy.base import day_in_words
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan.planning.best import Plan
-from epiplan.planning.families import Limits
-from epiplan.planning.outcome import Outcome
-from epiplan.planning.search.landscape import LossMap
+from epiplan.search.families import Limits
+from epiplan.outcomes.outcome import Outcome
+from epiplan.search.landscape import LossMap
 from epiplan.policy.reacting import WATCHED
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from epiplan.planning.families import Limits
-from epiplan.planning.regrets import Regret, RegretCell
+from epiplan.search.families import Limits
+from epiplan.planning.robust.regrets import Regret, RegretCell
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import count

@@ -10,8 +10,8 @@ from epiplan.notices import Notice
 from epiplan.papers.checks import Check, Sheet
 from epiplan.papers.exhibits import Exhibit, Panel
 from epiplan.papers.replication import Replication
-from epiplan.planning.comparison import Comparison
-from epiplan.planning.explanation import Explanation
+from epiplan.outcomes.comparison import Comparison
+from epiplan.explanation.explanation import Explanation
 from epiplan.present import style
 from epiplan.present.diagram import flow_charts
 from epiplan.present.document import Chart, Document, Table

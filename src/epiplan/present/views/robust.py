@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiplan.planning.families import Limits
-from epiplan.planning.robustness import RobustPlan
-from epiplan.planning.search.criteria import CRITERIA
-from epiplan.planning.spread import Spread
+from epiplan.search.families import Limits
+from epiplan.planning.robust.robustness import RobustPlan
+from epiplan.search.criteria import CRITERIA
+from epiplan.planning.robust.spread import Spread
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import count

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan.notices import Command, Notice
-from epiplan.planning.bands import Bands
-from epiplan.planning.brittleness import SHOCKS, Shock
-from epiplan.planning.outcome import Outcome
+from epiplan.outcomes.bands import Bands
+from epiplan.outcomes.brittleness import SHOCKS, Shock
+from epiplan.outcomes.outcome import Outcome
 from epiplan.policy import Cycle, Intensity, Lockdown, Policy, Targeted, Trigger
 from epiplan.present import style
 from epiplan.present.document import Chart, Table

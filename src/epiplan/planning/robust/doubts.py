@@ -10,7 +10,7 @@ import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.model import flow_system
-from epiplan.planning.draws import MAX_DRAWS, draw_scenarios
+from epiplan.planning.robust.draws import MAX_DRAWS, draw_scenarios
 from epiplan.policy.base import listed, whole
 from epiplan.scenario import Scenario
 from epiplan.scenario.idle import idle_warnings

@@ -69,7 +69,7 @@ def test_a_robust_plan_by_degree_is_never_worse_than_the_robust_lockdown(criteri
 
 
 def test_a_solver_failure_is_not_returned_as_a_plan(monkeypatch):
-    from epiplan.planning.search import control
+    from epiplan.search import control
 
     monkeypatch.setitem(control._IPOPT, "max_iter", 1)
     with pytest.raises(SolverError, match="Maximum_Iterations_Exceeded"):

@@ -13,7 +13,7 @@ from epiplan.engine.paths import calendars_of
 from epiplan.engine.scorer import Scorer, loss_of
 from epiplan.errors import InputError, SolverError
 from epiplan.model import FlowSystem
-from epiplan.planning.families import Limits
+from epiplan.search.families import Limits
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.policy.dated import locked_in_cycle
 from epiplan.progress import in_parallel

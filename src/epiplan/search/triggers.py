@@ -5,10 +5,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from epiplan.engine.scorer import loss_of
-from epiplan.planning.families import Limits, TriggerGrid
-from epiplan.planning.search.criteria import Criterion
-from epiplan.planning.search.landscape import MOST_ALTERNATIVES, LossMap, local_minima
-from epiplan.planning.search.worlds import Worlds
+from epiplan.search.families import Limits, TriggerGrid
+from epiplan.search.criteria import Criterion
+from epiplan.search.landscape import MOST_ALTERNATIVES, LossMap, local_minima
+from epiplan.search.worlds import Worlds
 from epiplan.policy import Policy, Trigger
 
 

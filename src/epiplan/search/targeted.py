@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from epiplan.engine.scorer import loss_of
-from epiplan.planning.families import Limits
-from epiplan.planning.search.criteria import Criterion
-from epiplan.planning.search.exhaustive import Found, best_of, better, search
-from epiplan.planning.search.stems import Stems
-from epiplan.planning.search.worlds import Worlds
+from epiplan.search.families import Limits
+from epiplan.search.criteria import Criterion
+from epiplan.search.exhaustive import Found, best_of, better, search
+from epiplan.search.stems import Stems
+from epiplan.search.worlds import Worlds
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy, Targeted
 from epiplan.progress import in_parallel, pulse
 

@@ -9,8 +9,8 @@ import numpy as np
 from epiplan.engine.paths import Paths, calendars_of, follow_calendar, reproduction_numbers
 from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
-from epiplan.planning.immunity import herd_immunity_level
-from epiplan.planning.outcome_warnings import heavy_toll, outcome_warnings
+from epiplan.outcomes.immunity import herd_immunity_level
+from epiplan.outcomes.outcome_warnings import heavy_toll, outcome_warnings
 from epiplan.policy import NO_INTERVENTION, FixedPolicy, Policy
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario

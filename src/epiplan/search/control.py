@@ -12,9 +12,9 @@ import numpy as np
 from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
 from epiplan.errors import InfeasibleError, SolverError, import_extra
 from epiplan.model import Column, Row, equations
-from epiplan.planning.families import Limits
-from epiplan.planning.search.criteria import Criterion
-from epiplan.planning.search.worlds import World, Worlds
+from epiplan.search.families import Limits
+from epiplan.search.criteria import Criterion
+from epiplan.search.worlds import World, Worlds
 from epiplan.progress import pulse
 
 casadi = import_extra("casadi", "control")

@@ -16,10 +16,10 @@ from epiplan.engine.kernel import LANES
 from epiplan.engine.rebound import NO_REBOUND, Rebound
 from epiplan.engine.scorer import loss_of
 from epiplan.engine.standalone import Constant
-from epiplan.planning.families import Limits
-from epiplan.planning.search.criteria import Criterion
-from epiplan.planning.search.stems import Stems
-from epiplan.planning.search.worlds import LOSS_MARGIN, PEAK_MARGIN, World, Worlds
+from epiplan.search.families import Limits
+from epiplan.search.criteria import Criterion
+from epiplan.search.stems import Stems
+from epiplan.search.worlds import LOSS_MARGIN, PEAK_MARGIN, World, Worlds
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.progress import in_parallel
 

@@ -9,15 +9,15 @@ import numpy as np
 from epiplan.engine.paths import calendars_of
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem
-from epiplan.planning.families import IntensityGrid, Limits, Options, TriggerGrid
-from epiplan.planning.search.criteria import PLAIN_LOSS, Criterion
-from epiplan.planning.search.exhaustive import Found, best_of, better, search
-from epiplan.planning.search.intensity import check_intensity, search_intensity
-from epiplan.planning.search.landscape import MOST_ALTERNATIVES, Landscape, LossMap
-from epiplan.planning.search.stems import Stems
-from epiplan.planning.search.targeted import search_targeted
-from epiplan.planning.search.triggers import TriggerTable
-from epiplan.planning.search.worlds import Worlds
+from epiplan.search.families import IntensityGrid, Limits, Options, TriggerGrid
+from epiplan.search.criteria import PLAIN_LOSS, Criterion
+from epiplan.search.exhaustive import Found, best_of, better, search
+from epiplan.search.intensity import check_intensity, search_intensity
+from epiplan.search.landscape import MOST_ALTERNATIVES, Landscape, LossMap
+from epiplan.search.stems import Stems
+from epiplan.search.targeted import search_targeted
+from epiplan.search.triggers import TriggerTable
+from epiplan.search.worlds import Worlds
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
 from epiplan.policy.reacting import WATCHED
 from epiplan.scenario import Scenario

@@ -10,15 +10,15 @@ from epiplan.engine.branches import PEAK
 from epiplan.engine.reference import solve
 from epiplan.errors import InfeasibleError, InputError, SolverError, import_extra
 from epiplan.model import FlowSystem, Row
-from epiplan.planning.families import IntensityGrid, Limits
-from epiplan.planning.search.criteria import Criterion
-from epiplan.planning.search.exhaustive import Found, best_of
-from epiplan.planning.search.worlds import Worlds
+from epiplan.search.families import IntensityGrid, Limits
+from epiplan.search.criteria import Criterion
+from epiplan.search.exhaustive import Found, best_of
+from epiplan.search.worlds import Worlds
 from epiplan.policy import FixedPolicy, Intensity, Policy
 from epiplan.progress import track
 
 if TYPE_CHECKING:
-    from epiplan.planning.search.control import ControlProblem
+    from epiplan.search.control import ControlProblem
 
 MAX_STATES = 400_000  # compartments × days × scenarios × dates of the vaccine
 _SNAP = 1e-3  # an interior-point method stops just short of its bounds
@@ -56,7 +56,7 @@ def search_intensity(
     worlds: Worlds, criterion: Criterion, grid: IntensityGrid, limits: Limits, lockdowns: Sequence[Policy]
 ) -> tuple[list[Found], str, tuple[str, ...]]:
     """The local optima, best first; what can be said of the best; and warnings."""
-    from epiplan.planning.search.control import ControlProblem
+    from epiplan.search.control import ControlProblem
 
     scenario = worlds.longest.scenario
     calendars = [each.calendar(scenario)[:, 0] for each in lockdowns if isinstance(each, FixedPolicy)]

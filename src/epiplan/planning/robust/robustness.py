@@ -13,16 +13,16 @@ from epiplan.engine.scorer import warm_up
 from epiplan.errors import InfeasibleError, InputError, suggest
 from epiplan.model import FlowSystem, flow_system
 from epiplan.notices import by_weight
-from epiplan.planning.brittleness import Shock, Stress
-from epiplan.planning.doubts import Doubts
-from epiplan.planning.families import Family, Limits, Options, WorkDays
-from epiplan.planning.outcome import Outcome, live
-from epiplan.planning.outcome_warnings import overflow_risk
-from epiplan.planning.search.choose import Choice, best_for, check_searchable, choose
-from epiplan.planning.search.criteria import CRITERIA, Criterion
-from epiplan.planning.search.intensity import check_intensity
-from epiplan.planning.search.worlds import World, Worlds
-from epiplan.planning.spread import Spread, spreads_of
+from epiplan.outcomes.brittleness import Shock, Stress
+from epiplan.planning.robust.doubts import Doubts
+from epiplan.search.families import Family, Limits, Options, WorkDays
+from epiplan.outcomes.outcome import Outcome, live
+from epiplan.outcomes.outcome_warnings import overflow_risk
+from epiplan.search.choose import Choice, best_for, check_searchable, choose
+from epiplan.search.criteria import CRITERIA, Criterion
+from epiplan.search.intensity import check_intensity
+from epiplan.search.worlds import World, Worlds
+from epiplan.planning.robust.spread import Spread, spreads_of
 from epiplan.policy import Policy
 from epiplan.progress import in_parallel
 from epiplan.results import Result

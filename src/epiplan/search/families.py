@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from epiplan.errors import InputError, suggest
-from epiplan.planning.outcome import Outcome
+from epiplan.outcomes.outcome import Outcome
 from epiplan.policy import Trigger
 from epiplan.policy.base import day_in_words, listed, whole
 from epiplan.policy.dated import checked_work_days

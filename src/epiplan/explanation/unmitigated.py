@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from epiplan import theory
 from epiplan.model import FlowSystem, Row
-from epiplan.planning.milestones import milestones
-from epiplan.planning.outcome import simulate
+from epiplan.outcomes.milestones import milestones
+from epiplan.outcomes.outcome import simulate
 from epiplan.scenario import Scenario
 
 _DAYS = 3650

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiplan.engine.paths import Paths
-from epiplan.planning.outcome import Outcome, daily_totals
+from epiplan.outcomes.outcome import Outcome, daily_totals
 
 OVER_BELOW = 1e-4  # an epidemic is over once fewer than this share are infected, for good
 

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InputError
 from epiplan.model import flow_system
-from epiplan.planning.milestones import Milestones, milestones, too_fast
-from epiplan.planning.outcome import Outcome, checked_policy, live, outcome_line
-from epiplan.planning.outcome_warnings import said_of
+from epiplan.outcomes.milestones import Milestones, milestones, too_fast
+from epiplan.outcomes.outcome import Outcome, checked_policy, live, outcome_line
+from epiplan.outcomes.outcome_warnings import said_of
 from epiplan.policy import Policy
 from epiplan.results import Result
 from epiplan.scenario import Scenario

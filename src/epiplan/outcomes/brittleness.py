@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from epiplan.model import FlowSystem, flow_system
-from epiplan.planning.outcome import Outcome, live
+from epiplan.outcomes.outcome import Outcome, live
 from epiplan.policy import Trigger
 from epiplan.scenario import Scenario
 

@@ -10,11 +10,11 @@ from epiplan import theory
 from epiplan.engine.natural_history import unmanaged
 from epiplan.errors import InputError
 from epiplan.model import flow_system
-from epiplan.planning.fatality import fatality
-from epiplan.planning.links import Link, links_of
-from epiplan.planning.milestones import too_fast
-from epiplan.planning.outcome_warnings import scenario_warnings
-from epiplan.planning.unmitigated import unmitigated_epidemic
+from epiplan.explanation.fatality import fatality
+from epiplan.explanation.links import Link, links_of
+from epiplan.outcomes.milestones import too_fast
+from epiplan.outcomes.outcome_warnings import scenario_warnings
+from epiplan.explanation.unmitigated import unmitigated_epidemic
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.fields import MAX_HORIZON_DAYS

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from epiplan.engine.scorer import loss_of
-from epiplan.planning.search.exhaustive import chunks, stems_per_chunk
-from epiplan.planning.search.stems import Stems
-from epiplan.planning.search.worlds import World, Worlds
+from epiplan.search.exhaustive import chunks, stems_per_chunk
+from epiplan.search.stems import Stems
+from epiplan.search.worlds import World, Worlds
 from epiplan.policy import Policy
 from epiplan.progress import in_parallel, track
 

@@ -21,7 +21,7 @@ from epiplan import (
     plot,
     simulate,
 )
-from epiplan.planning.outcome import FIGURES
+from epiplan.outcomes.outcome import FIGURES
 
 SHORT = load_scenario("us-2020", {"vaccine.day": 45})
 

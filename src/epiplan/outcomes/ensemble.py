@@ -12,9 +12,9 @@ from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, equations, flow_system
 from epiplan.model.equations import ARRAYS
 from epiplan.notices import by_weight
-from epiplan.planning.bands import Bands, quantile_table
-from epiplan.planning.outcome import Outcome, checked_policy, live, policy_dict
-from epiplan.planning.outcome_warnings import overflow_risk
+from epiplan.outcomes.bands import Bands, quantile_table
+from epiplan.outcomes.outcome import Outcome, checked_policy, live, policy_dict
+from epiplan.outcomes.outcome_warnings import overflow_risk
 from epiplan.policy import Policy
 from epiplan.policy.base import whole
 from epiplan.progress import in_parallel, track

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem, flow_system
-from epiplan.planning.families import Family, Limits, Options, WorkDays
-from epiplan.planning.outcome import Outcome, live, outcome_line
-from epiplan.planning.outcome_warnings import said_of
-from epiplan.planning.search.choose import Choice, best_for, check_searchable
+from epiplan.search.families import Family, Limits, Options, WorkDays
+from epiplan.outcomes.outcome import Outcome, live, outcome_line
+from epiplan.outcomes.outcome_warnings import said_of
+from epiplan.search.choose import Choice, best_for, check_searchable
 from epiplan.policy import Cycle, Policy
 from epiplan.progress import track
 from epiplan.results import Result

@@ -9,12 +9,12 @@ from epiplan.engine.scorer import Staircase
 from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS
 from epiplan.errors import InfeasibleError
 from epiplan.model import FlowSystem, flow_system
-from epiplan.planning.families import Options, TriggerGrid
-from epiplan.planning.search.choose import best_for, check_capacity
-from epiplan.planning.search.exhaustive import CYCLE_LEVELS, LOCKDOWN_LEVELS, chunks, stems_per_chunk
-from epiplan.planning.search.stems import Stems
-from epiplan.planning.search.triggers import triggers_on
-from epiplan.planning.search.worlds import LOSS_MARGIN, Worlds
+from epiplan.search.families import Options, TriggerGrid
+from epiplan.search.choose import best_for, check_capacity
+from epiplan.search.exhaustive import CYCLE_LEVELS, LOCKDOWN_LEVELS, chunks, stems_per_chunk
+from epiplan.search.stems import Stems
+from epiplan.search.triggers import triggers_on
+from epiplan.search.worlds import LOSS_MARGIN, Worlds
 from epiplan.policy import NO_INTERVENTION, Policy
 from epiplan.progress import in_parallel, track
 

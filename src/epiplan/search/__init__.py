@@ -1,0 +1,1 @@
+"""Families of policies, limits on them, and the searches for the best."""
