@@ -11,6 +11,7 @@ from .errors import (
     InputError as InputError,
     SolverError as SolverError,
 )
+from .explanation.explanation import Explanation as Explanation, explain as explain
 from .households.equilibria import Equilibrium as Equilibrium, equilibrium as equilibrium
 from .inference.example import example_deaths as example_deaths
 from .inference.growth import Growth as Growth, estimate_growth as estimate_growth
@@ -20,14 +21,12 @@ from .inference.phases.result import Fit as Fit
 from .inference.rt import RtEstimate as RtEstimate, estimate_rt as estimate_rt
 from .inference.tracking.backtesting import Backtest as Backtest, backtest as backtest
 from .inference.tracking.forecasting import Forecast as Forecast, forecast as forecast
-from .papers.replication import Replication as Replication, reproduce as reproduce
-from .planning.best import Plan as Plan, plan as plan
 from .outcomes.comparison import Comparison as Comparison, compare as compare
 from .outcomes.ensemble import Ensemble as Ensemble, simulate_runs as simulate_runs
-from .explanation.explanation import Explanation as Explanation, explain as explain
-from .search.families import IntensityGrid as IntensityGrid, Limits as Limits, TriggerGrid as TriggerGrid
-from .planning.frontiers import Frontier as Frontier, frontier as frontier
 from .outcomes.outcome import Outcome as Outcome, simulate as simulate
+from .papers.replication import Replication as Replication, reproduce as reproduce
+from .planning.best import Plan as Plan, plan as plan
+from .planning.frontiers import Frontier as Frontier, frontier as frontier
 from .planning.robust.regrets import Regret as Regret, regret as regret
 from .planning.robust.robustness import RobustPlan as RobustPlan, robust as robust
 from .planning.sweeps import Sweep as Sweep, sweep as sweep
@@ -47,5 +46,6 @@ from .present.report import write_report as write_report
 from .scenario import Scenario as Scenario, load_scenario as load_scenario, presets as presets
 from .scenario.custom import Infection as Infection, Model as Model, Stage as Stage
 from .scenario.write import save_scenario as save_scenario
+from .search.families import IntensityGrid as IntensityGrid, Limits as Limits, TriggerGrid as TriggerGrid
 
 __version__: str

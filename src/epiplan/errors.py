@@ -2,8 +2,10 @@
 
 import difflib
 import importlib
+import numbers
 from collections.abc import Iterable, Sequence
 from types import ModuleType
+from typing import Any
 
 
 class EpiplanError(Exception):
@@ -29,6 +31,17 @@ class InfeasibleError(InputError):
 
 class SolverError(EpiplanError, RuntimeError):
     """A numerical method failed, so there is no result to trust."""
+
+
+def whole(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
+    """A whole number within its limits, as a plain int."""
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (is_number and least <= value <= (10**15 if most is None else most) and value % 1 == 0):
+        rule = f", {least} or more" if most is None else f" from {least:,} to {most:,}"
+        hint = " scenario.day() turns a date into a day." * (most is None and not isinstance(value, numbers.Real))
+        shown = str(value) if is_number else repr(value)
+        raise InputError(f"{name} = {shown:.40}: it must be a whole number{rule}.{hint}")
+    return int(value)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -6,10 +6,10 @@ from hypothesis import given, settings, strategies as st
 pytest.importorskip("shiny", reason="needs the 'app' extra")
 
 from epiplan import Cycle, InputError, Limits, Lockdown, Targeted, Trigger, load_scenario, presets, simulate
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, read_fields
-from epiplan.app.parameters import adjusted, parameter_fields
 from epiplan.app.rivals import rival
+from epiplan.app.scenario_controls import adjusted, parameter_fields
 from epiplan.app.tabs.policy import policy_flags
 from epiplan.app.tabs.robust import ranges_of, robust_fields
 from epiplan.app.tabs.searches import search_fields, search_of

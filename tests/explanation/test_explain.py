@@ -8,7 +8,7 @@ from pytest import approx
 import epiplan
 from epiplan import Infection, Model, Stage, theory
 from epiplan.present.diagram import arrows
-from epiplan.present.layout import place
+from epiplan.present.graph_layout import place
 
 ROLLOUT = {"vaccine.rollout_per_day": 0.005, "vaccine.efficacy": 0.9, "vaccine.immunity_days": 300}
 HOLD = {"reproduction.lockdown_acts_by": "hold"}

@@ -10,8 +10,8 @@ from scipy.ndimage import minimum_filter
 
 from epiplan import InfeasibleError, InputError, Limits, Lockdown, load_scenario, plan, simulate
 from epiplan.model import flow_system
-from epiplan.search.families import Options
 from epiplan.search.choose import best_for
+from epiplan.search.families import Options
 
 EXACT = 1e-9
 

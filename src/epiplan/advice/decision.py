@@ -13,7 +13,7 @@ from epiplan.advice.ties import SOON_WEEKS, Ruling, Stakes, ruling
 from epiplan.advice.uncertainty import Uncertainty
 from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.tracking.posterior import Posterior
-from epiplan.inference.tracking.reports import WEEK
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model.schedules import DAYS_PER_YEAR
 
 CEILING_RISK = 0.1  # the chance of passing the ICU ceiling that is allowed

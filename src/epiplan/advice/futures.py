@@ -9,9 +9,9 @@ from epiplan.advice.uncertainty import Uncertainty
 from epiplan.errors import InputError
 from epiplan.inference.tracking import priors
 from epiplan.inference.tracking.posterior import Posterior
-from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import Signal, Surveillance, Values
 from epiplan.inference.tracking.timeline import restarted
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.planning.robust.draws import rounded_for
 
 AFTERMATH_DAYS = 365  # counted after the horizon if no vaccine has come, so that no rule gains by putting a wave off

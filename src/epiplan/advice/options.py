@@ -12,7 +12,7 @@ from epiplan.advice.rollout import Figure
 from epiplan.advice.rules import Opening, Rule, Terms
 from epiplan.inference.tracking.nowcast import Estimate, estimate
 from epiplan.inference.tracking.posterior import Posterior
-from epiplan.inference.tracking.reports import WEEK
+from epiplan.inference.tracking.weekly_reports import WEEK
 
 WEEKS_SHOWN = 10
 

@@ -1,4 +1,4 @@
-"""What the advice doubts, and by how much: the defaults, and what `vary` puts in their place."""
+"""What the advice treats as uncertain, and by how much: the defaults, and what `vary` puts in their place."""
 
 import datetime as dt
 import numbers

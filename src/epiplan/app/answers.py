@@ -91,12 +91,12 @@ class Panel:
             self._failure.set(outcome)
 
 
-def _status(panel: Panel, live: bool, cancelled: bool) -> ui.Tag:
+def _status(panel: Panel, automatic: bool, cancelled: bool) -> ui.Tag:
     def notice(state: str, *content: ui.TagChild) -> ui.Tag:
         return ui.div(*content, class_="status", data_state=state)
 
     question, outdated = panel.question(), panel.answer() is not None and not panel.fresh()
-    if panel.job.running() and not live:
+    if panel.job.running() and not automatic:
         reactive.invalidate_later(_PROGRESS_SECONDS)
         label, share = panel.job.progress
         bar = ui.tags.progress(value=share or None, aria_label=label)
@@ -106,7 +106,7 @@ def _status(panel: Panel, live: bool, cancelled: bool) -> ui.Tag:
         return notice("problem", ui.span(for_app(problem).replace("`", "")), note)
     if panel.fresh():
         return notice("fresh")
-    if live:
+    if automatic:
         return notice("updating", "Updating…")
     if outdated:
         return notice(
@@ -117,14 +117,14 @@ def _status(panel: Panel, live: bool, cancelled: bool) -> ui.Tag:
 
 @module.server
 def serve_answer(
-    input: Inputs, output: Outputs, session: Session, ask: Callable[[], Question], live: bool = False
+    input: Inputs, output: Outputs, session: Session, ask: Callable[[], Question], automatic: bool = False
 ) -> Panel:
     panel, cancelled = Panel(session, ask), reactive.Value(False)
 
     @reactive.effect
     def follow() -> None:
         # Work under way is left to finish, so that the curves move while a slider is still being dragged.
-        if live and not panel.job.running() and panel.asked() != panel.question():
+        if automatic and not panel.job.running() and panel.asked() != panel.question():
             panel.start()
 
     @reactive.effect
@@ -142,7 +142,7 @@ def serve_answer(
     @output(suspend_when_hidden=False)
     @render.ui
     def status() -> ui.Tag:
-        return _status(panel, live, cancelled())
+        return _status(panel, automatic, cancelled())
 
     @output(suspend_when_hidden=False)
     @render.ui

@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from shiny import Session, reactive, render, ui
 
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.errors import InputError
 
 Built = TypeVar("Built")

@@ -6,7 +6,7 @@ from typing import Any
 
 from shiny import ui
 
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.app.wording import CHOICES, LABELS, for_app
 from epiplan.errors import AmbiguousInputError
 

@@ -8,7 +8,7 @@ from shiny import Session, reactive, render, ui
 
 from epiplan.app.forms import Form
 from epiplan.app.jobs import Job
-from epiplan.app.parameters import adjusted, parameter_fields
+from epiplan.app.scenario_controls import adjusted, parameter_fields
 from epiplan.app.uploads import received, scenario_upload_layout, uploaded_scenario
 from epiplan.app.wording import for_app
 from epiplan.errors import EpiplanError

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Collection
 
-from epiplan.app.parameters import CONTROLS
+from epiplan.app.scenario_controls import CONTROLS
 from epiplan.notices import Command, Mend, Option, Setting, worded
 
 # By the function of the library that each one calls, in the order in which they stand.

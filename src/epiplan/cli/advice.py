@@ -9,7 +9,7 @@ from typer import Option
 import epiplan
 from epiplan.cli.death_files import DeathFile, ReadingFlags
 from epiplan.cli.estimates import Until, _people
-from epiplan.cli.options import ScenarioArgument, Seed, Set, assignments, scenarios_from
+from epiplan.cli.flags import ScenarioArgument, Seed, Set, assignments, scenarios_from
 from epiplan.cli.output import Output, default_store
 from epiplan.cli.policies import SearchFlags
 from epiplan.cli.tracking import EvidenceFlags

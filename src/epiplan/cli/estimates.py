@@ -8,7 +8,7 @@ from typer import Option
 
 import epiplan
 from epiplan.cli.death_files import DeathFile, ReadingFlags
-from epiplan.cli.options import OUTPUT, Seed, Set, assignments, scenario_from, scenarios_from
+from epiplan.cli.flags import OUTPUT, Seed, Set, assignments, scenario_from, scenarios_from
 from epiplan.cli.output import Output
 from epiplan.errors import InputError
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 import epiplan
-from epiplan.cli.options import ScenarioArgument, Set, scenario_from
+from epiplan.cli.flags import ScenarioArgument, Set, scenario_from
 from epiplan.cli.output import Output
 from epiplan.cli.policies import POLICY, PolicyFlags, TriggerFlags
 from epiplan.errors import InputError

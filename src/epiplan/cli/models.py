@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import epiplan
-from epiplan.cli.options import ScenarioArgument, ScenariosArgument, Set, scenario_from, scenarios_from
+from epiplan.cli.flags import ScenarioArgument, ScenariosArgument, Set, scenario_from, scenarios_from
 from epiplan.cli.output import Output
 from epiplan.cli.policies import POLICY, PolicyFlags, TriggerFlags
 from epiplan.errors import InputError

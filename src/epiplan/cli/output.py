@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from epiplan.cli.options import Csv, Json, Plot, Report
+from epiplan.cli.flags import Csv, Json, Plot, Report
 from epiplan.cli.wording import for_terminal
 from epiplan.errors import InputError
 from epiplan.files import PathLike, check_output, write_atomically

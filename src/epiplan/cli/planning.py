@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import epiplan
-from epiplan.cli.options import (
+from epiplan.cli.flags import (
     ScenarioArgument,
     ScenariosArgument,
     Seed,

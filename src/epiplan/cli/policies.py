@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from epiplan.cli.options import assignments
+from epiplan.cli.flags import assignments
 from epiplan.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from epiplan.cli.options import Set, scenario_from
+from epiplan.cli.flags import Set, scenario_from
 from epiplan.errors import InputError
 from epiplan.files import write_atomically
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from epiplan.data import words
 from epiplan.data.kinds import gaps_in_days
-from epiplan.data.periods import DAY
 from epiplan.data.reading import Reading, counted
+from epiplan.data.reporting_periods import DAY
 from epiplan.notices import Option
 
 _FEWEST_GAPS = 3

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from epiplan.data import columns, cross_checks, kinds, layout, periods, rows
+from epiplan.data import columns, cross_checks, kinds, layout, reporting_periods, rows
 from epiplan.data.counts import Counts, dated_counts, first_incomplete_day
 from epiplan.data.intervals import weeks_of
 from epiplan.data.line_lists import counted_rows
@@ -141,7 +141,7 @@ def _table_reports(table: pd.DataFrame, name: str, reading: Reading) -> Reports:
         table, dates = _dated_rows(table, date_column, list(whole[date_column].unique()), reading)
         if (people := counted_rows(table, date_column, dates["date"], reading)) is not None:
             reading.absent_days = reading.absent_days or "zero"
-            spans = periods.spans(dates)
+            spans = reporting_periods.spans(dates)
             return Reports(name, people.to_frame(), "daily" if spans is None else "weekly", reading, spans)
         choice, labels = _choose_columns(table, date_column, dates["date"], reading), []
         if not names_measure(choice.columns, reading.measure):
@@ -152,7 +152,9 @@ def _table_reports(table: pd.DataFrame, name: str, reading: Reading) -> Reports:
         counts.reading.notes.insert(
             len(reading.notes), f"Took the {reading.measure} from {' + '.join(map(repr, counts.headings))}."
         )
-    reports = _reports(name, replace(counts, headings=labels or counts.headings), date_column, periods.spans(dates))
+    reports = _reports(
+        name, replace(counts, headings=labels or counts.headings), date_column, reporting_periods.spans(dates)
+    )
     return replace(
         reports,
         incomplete_from=first_incomplete_day(table, dates["date"]),
@@ -178,8 +180,8 @@ def _dated_rows(
     table: pd.DataFrame, date_column: str, all_labels: list[str], reading: Reading
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of the shortest periods, and their dates. The order of day and month is judged on `all_labels`."""
-    dates = periods.row_dates(table, date_column, all_labels, reading)
-    finest = periods.finest_rows(table, dates, reading)
+    dates = reporting_periods.row_dates(table, date_column, all_labels, reading)
+    finest = reporting_periods.finest_rows(table, dates, reading)
     return (table, dates) if finest.all() else (table[finest], dates[finest])
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from epiplan.data.cleaning import clean
 from epiplan.data.cross_checks import checked_against
 from epiplan.data.intervals import reporting_intervals
-from epiplan.data.periods import DAY
 from epiplan.data.reading import Reading, counted, refusal
+from epiplan.data.reporting_periods import DAY
 from epiplan.data.running_totals import sound_length, without_placeholders
 from epiplan.data.series import DeathSeries
 from epiplan.data.totals import add_strata

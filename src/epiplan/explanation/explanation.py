@@ -9,12 +9,12 @@ import numpy as np
 from epiplan import theory
 from epiplan.engine.natural_history import unmanaged
 from epiplan.errors import InputError
-from epiplan.model import flow_system
 from epiplan.explanation.fatality import fatality
-from epiplan.explanation.links import Link, links_of
+from epiplan.explanation.flow_graph import Edge, flow_graph
+from epiplan.explanation.unmitigated import unmitigated_epidemic
+from epiplan.model import flow_system
 from epiplan.outcomes.milestones import too_fast
 from epiplan.outcomes.outcome_warnings import scenario_warnings
-from epiplan.explanation.unmitigated import unmitigated_epidemic
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.fields import MAX_HORIZON_DAYS
@@ -67,7 +67,7 @@ class Explanation(Result):
     stages: theory.Stages | None = field(repr=False)
     stand_in_sir: Pace | None = field(repr=False)  # of the SIR model whose one period is the sum of the two
     cycles: theory.CycleTable | None = field(repr=False)
-    flows: tuple[Link, ...] = field(repr=False)
+    flows: tuple[Edge, ...] = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     warnings: tuple[str, ...]
 
@@ -95,7 +95,7 @@ class Explanation(Result):
             "stand_in_sir": stand_in,
             "cycles": self.cycles and self.cycles.to_dict(),
             "densities": {name: values.tolist() for name, values in self.densities().items()},
-            "flows": [asdict(link) for link in self.flows],
+            "flows": [asdict(edge) for edge in self.flows],
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
@@ -136,7 +136,7 @@ def explain(scenario: ScenarioLike, *, target: float = 1.0) -> Explanation:
         stages=stages,
         stand_in_sir=_pace("SIR stand-in", first.reproduction, stages.equivalent_sir()) if stages else None,
         cycles=_cycles(scenario, stages, paces[-1].reproduction, target),
-        flows=links_of(system),
+        flows=flow_graph(system),
         notes=_notes(scenario, ends=epidemic.final_susceptible is not None),
         warnings=(*scenario_warnings(scenario), *_whole_illness(stages, days_to_death), *too_fast(first.growth_rate)),
     )

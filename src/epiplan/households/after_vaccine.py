@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiplan.households.period import Given, Period
-from epiplan.households.timeline import Timeline
+from epiplan.households.time_grid import Timeline
 from epiplan.model import Column
 
 _NEGLIGIBLE = 1e-6  # a share of the population that is still ill

@@ -11,7 +11,7 @@ from epiplan.households.allocation import Allocation, allocation_of
 from epiplan.households.equilibrium_warnings import assumption_warnings, path_warnings
 from epiplan.households.markets import Markets
 from epiplan.households.tax import TaxLike, daily_tax
-from epiplan.households.timeline import Timeline, mean_by_step
+from epiplan.households.time_grid import Timeline, mean_by_step
 from epiplan.model import flow_system
 from epiplan.model.schedules import DAYS_PER_YEAR
 from epiplan.notices import by_weight
@@ -50,8 +50,8 @@ class Equilibrium(Allocation, shows="peak_infected deaths_per_million consumptio
         """`output_loss` and `deaths_per_million`, each in the parts of the `epidemic`, `households` and `policy`."""
         totals = {key: [getattr(case, key) for case in (self.no_reaction, self.no_policy, self)] for key in _SPLIT}
         return {
-            key: {"epidemic": unchecked, "households": alone - unchecked, "policy": in_all - alone}
-            for key, (unchecked, alone, in_all) in totals.items()
+            key: {"epidemic": unmitigated, "households": alone - unmitigated, "policy": in_all - alone}
+            for key, (unmitigated, alone, in_all) in totals.items()
         }
 
     def to_dict(self) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from epiplan.households.after_vaccine import Aftermath, AfterVaccine
 from epiplan.households.markets import HOURS, REBATE
 from epiplan.households.period import Period
 from epiplan.households.scope import step_too_long
-from epiplan.households.timeline import Timeline
+from epiplan.households.time_grid import Timeline
 from epiplan.notices import Notice, Setting
 from epiplan.progress import pulse
 from epiplan.scenario.households import Expectations

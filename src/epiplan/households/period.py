@@ -19,7 +19,7 @@ from epiplan.engine.kernel import steps_per_day
 from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
 from epiplan.households.lanes import StepFunction, casadi
 from epiplan.households.markets import CONTACT, HOURS, UNAWARE, Markets, Trade
-from epiplan.households.timeline import Timeline
+from epiplan.households.time_grid import Timeline
 from epiplan.model import Column, FlowSystem, Row, Structure, equations
 from epiplan.model.equations import Number, Regime, total
 from epiplan.model.schedules import DAYS_PER_YEAR

@@ -6,7 +6,7 @@ import numpy as np
 
 from epiplan.errors import InputError
 from epiplan.households.period import Period
-from epiplan.households.timeline import Timeline
+from epiplan.households.time_grid import Timeline
 from epiplan.model.system import Transition
 from epiplan.notices import Mend, Notice, Setting
 from epiplan.policy import FixedPolicy, Policy

@@ -1,7 +1,6 @@
 """The arguments that the estimates share, checked once."""
 
 import datetime as dt
-import numbers
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from epiplan.data import DeathSeries, read_deaths
-from epiplan.errors import InputError
+from epiplan.errors import InputError, whole
 from epiplan.files import PathLike
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.dates import as_date
@@ -21,13 +20,6 @@ DeathsLike: TypeAlias = PathLike | pd.DataFrame | pd.Series | DeathSeries
 Bases = ScenarioLike | Sequence[ScenarioLike] | Mapping[str, ScenarioLike]
 
 MAX_BASES = 12
-
-
-def whole(name: str, value: Any, least: int, most: int) -> int:
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and least <= value <= most and value % 1 == 0):
-        raise InputError(f"{name} = {value!r:.40}: it must be a whole number from {least:,} to {most:,}.")
-    return int(value)
 
 
 def read_until(

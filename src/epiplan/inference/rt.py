@@ -10,10 +10,10 @@ import pandas as pd
 
 from epiplan.data import DeathSeries
 from epiplan.engine.natural_history import NaturalHistory, natural_history
-from epiplan.errors import InputError
+from epiplan.errors import InputError, whole
 from epiplan.inference.attack_rate import about_fatality, about_history, attack_rate_before, too_many_deaths
 from epiplan.inference.carry_forward import about_ignored
-from epiplan.inference.inputs import DateLike, DeathsLike, base_for, read_until, whole
+from epiplan.inference.inputs import DateLike, DeathsLike, base_for, read_until
 from epiplan.inference.inversion import by_fvj, by_renewal, generation_weights, too_steep_for_fvj
 from epiplan.inference.json_values import plain
 from epiplan.inference.noise import TAILS

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from epiplan.model import FlowSystem, flow_system
-from epiplan.outcomes.outcome import Outcome, live
+from epiplan.outcomes.outcome import Outcome, outcome_of
 from epiplan.policy import Trigger
 from epiplan.scenario import Scenario
 
@@ -56,7 +56,11 @@ class Stress:
 
     def __call__(self, planned: Outcome) -> dict[str, Shock]:
         policy = planned.policy
-        outcomes = (live(self.vaccine_late, policy), self._started_late(planned), live(self.higher_r, policy))
+        outcomes = (
+            outcome_of(self.vaccine_late, policy),
+            self._started_late(planned),
+            outcome_of(self.higher_r, policy),
+        )
         return {name: Shock(each.loss, each.deaths_per_million) for name, each in zip(SHOCKS, outcomes, strict=True)}
 
     def _started_late(self, planned: Outcome) -> Outcome:
@@ -66,8 +70,8 @@ class Stress:
             return planned
         starts = (calendar > 0).argmax(axis=0) + START_DELAY_DAYS
         if isinstance(planned.policy, Trigger):
-            return live(self.system, replace(planned.policy, earliest_start=starts[0]))
-        return live(self.system, planned.policy, calendar * (np.arange(len(calendar))[:, None] >= starts))
+            return outcome_of(self.system, replace(planned.policy, earliest_start=starts[0]))
+        return outcome_of(self.system, planned.policy, calendar * (np.arange(len(calendar))[:, None] >= starts))
 
 
 def brittleness_warning(planned: Outcome, shocks: dict[str, Shock]) -> tuple[str, ...]:

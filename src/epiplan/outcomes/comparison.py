@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from epiplan.errors import InputError
 from epiplan.model import flow_system
 from epiplan.outcomes.milestones import Milestones, milestones, too_fast
-from epiplan.outcomes.outcome import Outcome, checked_policy, live, outcome_line
+from epiplan.outcomes.outcome import Outcome, checked_policy, outcome_line, outcome_of
 from epiplan.outcomes.outcome_warnings import said_of
 from epiplan.policy import Policy
 from epiplan.results import Result
@@ -77,7 +77,7 @@ def compare(scenarios: Scenarios, policy: Policies = None) -> Comparison:
         system = flow_system(scenario)
         warnings += [f"{name}: {warning}" for warning in too_fast(system.fastest_growth)]
         for policy_name, each in policies.items():
-            outcome = live(system, each)
+            outcome = outcome_of(system, each)
             rows.append(ComparisonRow(name, policy_name, *milestones(outcome), outcome))
             whose = name if len(policies) == 1 else policy_name if len(named) == 1 else f"{name}, {policy_name}"
             # Each row's toll is what the comparison is about, and stands in its table.

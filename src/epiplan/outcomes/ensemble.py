@@ -8,15 +8,14 @@ import numpy as np
 
 from epiplan.engine.paths import open_reproduction
 from epiplan.engine.stochastic import check_stochastic, random_days
-from epiplan.errors import InputError
+from epiplan.errors import InputError, whole
 from epiplan.model import Column, FlowSystem, Row, equations, flow_system
 from epiplan.model.equations import ARRAYS
 from epiplan.notices import by_weight
 from epiplan.outcomes.bands import Bands, quantile_table
-from epiplan.outcomes.outcome import Outcome, checked_policy, live, policy_dict
+from epiplan.outcomes.outcome import Outcome, checked_policy, outcome_of, policy_dict
 from epiplan.outcomes.outcome_warnings import overflow_risk
 from epiplan.policy import Policy
-from epiplan.policy.base import whole
 from epiplan.progress import in_parallel, track
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
@@ -87,7 +86,7 @@ def simulate_runs(scenario: ScenarioLike, policy: Policy | None = None, *, runs:
     extinct = figures.pop("extinct")
     if not system.structure.load:
         del figures["peak_icu_ratio"]
-    deterministic = live(system, policy)
+    deterministic = outcome_of(system, policy)
     return Ensemble(
         scenario=scenario,
         policy=policy,

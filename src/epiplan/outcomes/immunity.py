@@ -14,7 +14,7 @@ _DAYS = 3650
 def herd_immunity_level(system: FlowSystem) -> float | None:
     """The share ever infected when effective R falls to 1, in an epidemic that nothing checks from its start."""
     scenario = system.scenario
-    unchecked = scenario.model_copy(
+    unmitigated = scenario.model_copy(
         update={
             "horizon_days": _DAYS,
             "transmission": scenario.transmission.model_copy(
@@ -27,7 +27,7 @@ def herd_immunity_level(system: FlowSystem) -> float | None:
             "state": {},
         }
     )
-    system = flow_system(unchecked)
+    system = flow_system(unmitigated)
     states = follow_calendar(system, np.zeros((0, len(system.locks)))).waiting[:-1]
     susceptible = states[:, system.susceptible].sum(axis=1)
 

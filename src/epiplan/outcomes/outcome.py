@@ -181,7 +181,7 @@ def simulate(scenario: ScenarioLike, policy: Policy | None = None) -> Outcome:
     (0.56, 60.0)
     """
     scenario = load_scenario(scenario)
-    return live(flow_system(scenario), checked_policy(policy, scenario))
+    return outcome_of(flow_system(scenario), checked_policy(policy, scenario))
 
 
 def checked_policy(policy: Policy | None, scenario: Scenario) -> Policy:
@@ -195,7 +195,7 @@ def checked_policy(policy: Policy | None, scenario: Scenario) -> Policy:
     return policy or NO_INTERVENTION
 
 
-def live(system: FlowSystem, policy: Policy, calendar: np.ndarray | None = None) -> Outcome:
+def outcome_of(system: FlowSystem, policy: Policy, calendar: np.ndarray | None = None) -> Outcome:
     """The outcome of a policy that may have been made for another scenario: it ends when the vaccine comes."""
     if calendar is None:
         calendar = calendars_of(system, [policy])[0]

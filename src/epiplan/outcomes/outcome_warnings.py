@@ -20,7 +20,7 @@ _REAL_RISK = 0.05
 
 
 def outcome_warnings(system: FlowSystem, states: np.ndarray) -> tuple[str, ...]:
-    """The doubts about one path of states, [day, row], and about its scenario."""
+    """The warnings about one path of states, [day, row], and about its scenario."""
     found = (_fades_unaided(system), _fewer_than_one(system, states), _cut_off(system, states))
     return (*filter(None, found), *scenario_warnings(system.scenario))
 

@@ -103,14 +103,14 @@ def _plans(sheet: Sheet, prefix: str, scenario: epiplan.Scenario, rows: Sequence
     return lived
 
 
-def _results(sheet: Sheet, unchecked: epiplan.Outcome, lived: dict[int, _Lived]) -> None:
+def _results(sheet: Sheet, unmitigated: epiplan.Outcome, lived: dict[int, _Lived]) -> None:
     sheet.section = "6"
-    path = daily(unchecked)
+    path = daily(unmitigated)
     peak = path.loc[path["infectious"].idxmax()]
     sheet.check("No intervention: day on which most are infectious", "57", peak["day"])
     sheet.check("No intervention: susceptible on that day", "0.34", peak["susceptible"])
-    sheet.check("No intervention: deaths, millions", "4.3", unchecked.deaths / 1e6)
-    from_table = Cause("Table 4's 275 per million is used", 275e-6 * unchecked.scenario.population)
+    sheet.check("No intervention: deaths, millions", "4.3", unmitigated.deaths / 1e6)
+    from_table = Cause("Table 4's 275 per million is used", 275e-6 * unmitigated.scenario.population)
     for work_days, printed in ((4, "40e3"), (6, "91e3"), (8, "814e3")):
         sheet.check(f"k = {work_days}: deaths", printed, lived[work_days].printed.deaths, from_table)
 

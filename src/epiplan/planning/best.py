@@ -9,13 +9,13 @@ from epiplan.engine.scorer import warm_up
 from epiplan.model import flow_system
 from epiplan.notices import by_weight
 from epiplan.outcomes.brittleness import Shock, Stress, brittleness_warning
-from epiplan.search.families import Family, Limits, Options, WorkDays
-from epiplan.outcomes.outcome import Outcome, live, outcome_line
-from epiplan.search.choose import best_for, check_searchable
-from epiplan.search.landscape import LossMap
+from epiplan.outcomes.outcome import Outcome, outcome_line, outcome_of
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
+from epiplan.search.choose import best_for, check_searchable
+from epiplan.search.families import Family, Limits, Options, WorkDays
+from epiplan.search.landscape import LossMap
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +96,7 @@ def plan(
     alternatives, loss_map = choice.survey()
     full_lockdown = Lockdown(options.limits.earliest_start, scenario.last_policy_day)
     listed = dict.fromkeys([*choice.by_work_days.values(), *alternatives, NO_INTERVENTION, full_lockdown])
-    outcomes, stress = {policy: live(system, policy) for policy in listed}, Stress(system)
+    outcomes, stress = {policy: outcome_of(system, policy) for policy in listed}, Stress(system)
     shocks = {policy: stress(outcome) for policy, outcome in outcomes.items()}
     best = outcomes[choice.policy]
     return Plan(

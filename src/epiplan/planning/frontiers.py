@@ -9,16 +9,16 @@ import numpy as np
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import flow_system
-from epiplan.search.families import Family, Limits, Options, WorkDays
 from epiplan.outcomes.outcome import policy_dict, policy_line
 from epiplan.outcomes.outcome_warnings import scenario_warnings
-from epiplan.search.choose import check_searchable
-from epiplan.search.efficient import efficient_policies, lower_hull, undominated
 from epiplan.policy import Policy
 from epiplan.progress import track
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.money import money_entry, with_money_flat
+from epiplan.search.choose import check_searchable
+from epiplan.search.efficient import efficient_policies, lower_hull, undominated
+from epiplan.search.families import Family, Limits, Options, WorkDays
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,10 @@ from epiplan.batch import digest
 from epiplan.engine.paths import open_reproduction
 from epiplan.errors import EpiplanError, InputError
 from epiplan.model import Row, flow_system
-from epiplan.search.families import Options
-from epiplan.outcomes.outcome import Outcome, live
-from epiplan.search.choose import best_for, check_searchable
+from epiplan.outcomes.outcome import Outcome, outcome_of
 from epiplan.scenario import Scenario
+from epiplan.search.choose import best_for, check_searchable
+from epiplan.search.families import Options
 
 FIELDS = ("best", "strategy", "certified", "error")
 # Part of every key. Raise it when a correction changes results, so that older cells are not reused.
@@ -61,5 +61,5 @@ def solve(job: SweepJob) -> dict[str, Any]:
         choice = best_for(system, job.options)
     except EpiplanError as error:
         return {"best": None, "strategy": None, "certified": False, "error": str(error)}
-    best = live(system, choice.policy)
+    best = outcome_of(system, choice.policy)
     return {"best": best.to_dict(), "strategy": strategy(best), "certified": choice.certified, "error": None}

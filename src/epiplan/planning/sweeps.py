@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 from epiplan.batch import ResultStore, run_jobs
 from epiplan.errors import InputError
 from epiplan.files import PathLike
-from epiplan.search.families import Family, Limits, Options, WorkDays
 from epiplan.outcomes.outcome import outcome_line
 from epiplan.outcomes.outcome_warnings import scenario_warnings
 from epiplan.planning.sweep_jobs import FIELDS, SweepJob, solve
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
 from epiplan.scenario.idle import idle_warnings
+from epiplan.search.families import Family, Limits, Options, WorkDays
 
 if TYPE_CHECKING:
     import pandas as pd

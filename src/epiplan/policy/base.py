@@ -1,6 +1,5 @@
 """What every policy offers."""
 
-import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, whole
 from epiplan.scenario import Scenario
 
 
@@ -47,15 +46,6 @@ class FixedPolicy(Policy):
         days = np.arange(scenario.last_policy_day)
         degrees = self._degrees(days[:, None], scenario)
         return np.broadcast_to(degrees, (len(days), max(len(scenario.groups), 1))).astype(float)
-
-
-def whole(name: str, value: Any, least: int = 0) -> int:
-    """A whole number of at least `least`, as a plain int."""
-    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
-    if not (is_number and least <= value < 1e15 and value == int(value)):
-        hint = " scenario.day() turns a date into a day." if not isinstance(value, numbers.Real) else ""
-        raise InputError(f"{name} = {value!r:.40}: it must be a whole number, {least} or more.{hint}")
-    return int(value)
 
 
 def listed(name: str, values: Any) -> list[Any]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError, suggest
-from epiplan.policy.base import FixedPolicy, day_in_words, whole
+from epiplan.errors import InputError, suggest, whole
+from epiplan.policy.base import FixedPolicy, day_in_words
 from epiplan.scenario import Scenario
 
 MAX_WORK_DAYS = 10

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from epiplan.explanation.links import Link
+from epiplan.explanation.flow_graph import Edge
 from epiplan.present import style
 from epiplan.present.document import Chart
-from epiplan.present.layout import Place, place
+from epiplan.present.graph_layout import Place, place
 from epiplan.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ _LINES: dict[str, dict[str, Any]] = {
 
 
 class Arrow(NamedTuple):
-    """A link as it is shown, for all groups at once. Where they differ, `share` is a range."""
+    """A edge as it is shown, for all groups at once. Where they differ, `share` is a range."""
 
     source: str
     target: str
@@ -46,7 +46,7 @@ def _span(numbers: Iterable[float], unit: str) -> str:
     return "–".join(dict.fromkeys(f"{float(f'{each:.3g}'):g}" for each in (low, *rest[-1:]))) + unit
 
 
-def arrows(links: Sequence[Link], scenario: Scenario) -> list[Arrow]:
+def arrows(edges: Sequence[Edge], scenario: Scenario) -> list[Arrow]:
     disease = scenario.transmission
     counts = {"E": disease.latent_stages, "I": disease.infectious_stages}
 
@@ -61,20 +61,20 @@ def arrows(links: Sequence[Link], scenario: Scenario) -> list[Arrow]:
 
     days: dict[tuple[str, str, str], list[float]] = defaultdict(list)
     shares: dict[tuple[str, str, str], list[float]] = defaultdict(list)
-    for link in links:
-        (source, stages), (target, _) = box(link.source), box(link.target)
+    for edge in edges:
+        (source, stages), (target, _) = box(edge.source), box(edge.target)
         if source != target or stages == 1:
-            days[source, target, link.kind] += [link.days * stages] if link.days else []
-            shares[source, target, link.kind] += [] if link.share is None else [link.share * 100]
+            days[source, target, edge.kind] += [edge.days * stages] if edge.days else []
+            shares[source, target, edge.kind] += [] if edge.share is None else [edge.share * 100]
     return [
         Arrow(*key, _span(days[key], "") if days[key] else "", _span(shares[key], "%") if shares[key] else "")
         for key in days
     ]
 
 
-def flow_charts(links: Sequence[Link], scenario: Scenario) -> list[Chart]:
+def flow_charts(edges: Sequence[Edge], scenario: Scenario) -> list[Chart]:
     """The diagram, unless the model has too many compartments to draw."""
-    shown, own = [arrow for arrow in arrows(links, scenario) if arrow.kind != "import"], scenario.model
+    shown, own = [arrow for arrow in arrows(edges, scenario) if arrow.kind != "import"], scenario.model
     held = {arrow.target: arrow.source for arrow in shown if arrow.kind == "held"}
     stays = {arrow.source: arrow.days for arrow in shown if arrow.days}
     shown = [arrow for arrow in shown if arrow.source not in held or arrow.target in held]

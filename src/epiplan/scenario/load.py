@@ -10,7 +10,7 @@ from typing import Any
 from epiplan.errors import InputError, suggest
 from epiplan.files import PathLike, read_text
 from epiplan.notices import Notice
-from epiplan.scenario.bands import inline_mixing
+from epiplan.scenario.age_bands import inline_mixing
 from epiplan.scenario.layers import merge, nest
 from epiplan.scenario.schema import Scenario
 

@@ -9,18 +9,18 @@ import numpy as np
 from epiplan.engine.paths import calendars_of
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem
-from epiplan.search.families import IntensityGrid, Limits, Options, TriggerGrid
+from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
+from epiplan.policy.reacting import WATCHED
+from epiplan.scenario import Scenario
 from epiplan.search.criteria import PLAIN_LOSS, Criterion
 from epiplan.search.exhaustive import Found, best_of, better, search
-from epiplan.search.intensity import check_intensity, search_intensity
+from epiplan.search.families import IntensityGrid, Limits, Options, TriggerGrid
 from epiplan.search.landscape import MOST_ALTERNATIVES, Landscape, LossMap
+from epiplan.search.partial_lockdowns import check_intensity, search_intensity
 from epiplan.search.stems import Stems
 from epiplan.search.targeted import search_targeted
 from epiplan.search.triggers import TriggerTable
 from epiplan.search.worlds import Worlds
-from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
-from epiplan.policy.reacting import WATCHED
-from epiplan.scenario import Scenario
 
 MAX_LOCKDOWN_DAYS, MAX_CYCLE_DAYS = 3660, 1830
 _DIFFERENT_DAYS = 28

@@ -12,10 +12,10 @@ import numpy as np
 from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
 from epiplan.errors import InfeasibleError, SolverError, import_extra
 from epiplan.model import Column, Row, equations
-from epiplan.search.families import Limits
-from epiplan.search.criteria import Criterion
-from epiplan.search.worlds import World, Worlds
 from epiplan.progress import pulse
+from epiplan.search.criteria import Criterion
+from epiplan.search.families import Limits
+from epiplan.search.worlds import World, Worlds
 
 casadi = import_extra("casadi", "control")
 

@@ -9,14 +9,14 @@ from epiplan.engine.scorer import Staircase
 from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS
 from epiplan.errors import InfeasibleError
 from epiplan.model import FlowSystem, flow_system
-from epiplan.search.families import Options, TriggerGrid
+from epiplan.policy import NO_INTERVENTION, Policy
+from epiplan.progress import in_parallel, track
 from epiplan.search.choose import best_for, check_capacity
 from epiplan.search.exhaustive import CYCLE_LEVELS, LOCKDOWN_LEVELS, chunks, stems_per_chunk
+from epiplan.search.families import Options, TriggerGrid
 from epiplan.search.stems import Stems
 from epiplan.search.triggers import triggers_on
 from epiplan.search.worlds import LOSS_MARGIN, Worlds
-from epiplan.policy import NO_INTERVENTION, Policy
-from epiplan.progress import in_parallel, track
 
 _SAMPLED_VALUES = (1 / 16, 1 / 4, 1 / 2, 1, 2, 4)  # times the scenario's value of life
 _STAIRS = 4096

@@ -16,12 +16,12 @@ from epiplan.engine.kernel import LANES
 from epiplan.engine.rebound import NO_REBOUND, Rebound
 from epiplan.engine.scorer import loss_of
 from epiplan.engine.standalone import Constant
-from epiplan.search.families import Limits
-from epiplan.search.criteria import Criterion
-from epiplan.search.stems import Stems
-from epiplan.search.worlds import LOSS_MARGIN, PEAK_MARGIN, World, Worlds
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.progress import in_parallel
+from epiplan.search.criteria import Criterion
+from epiplan.search.families import Limits
+from epiplan.search.stems import Stems
+from epiplan.search.worlds import LOSS_MARGIN, PEAK_MARGIN, World, Worlds
 
 _MOST_FINALISTS = 512  # more than these can only be ties, to within the quick scorer's error
 _FINALISTS_AT_ONCE = 16

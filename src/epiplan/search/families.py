@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError, suggest
+from epiplan.errors import InputError, suggest, whole
 from epiplan.outcomes.outcome import Outcome
 from epiplan.policy import Trigger
-from epiplan.policy.base import day_in_words, listed, whole
+from epiplan.policy.base import day_in_words, listed
 from epiplan.policy.dated import checked_work_days
 from epiplan.scenario import Scenario
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from epiplan.engine.scorer import loss_of
+from epiplan.policy import Policy
+from epiplan.progress import in_parallel, track
 from epiplan.search.exhaustive import chunks, stems_per_chunk
 from epiplan.search.stems import Stems
 from epiplan.search.worlds import World, Worlds
-from epiplan.policy import Policy
-from epiplan.progress import in_parallel, track
 
 MOST_ALTERNATIVES = 8
 _NEAR_DAYS = 7

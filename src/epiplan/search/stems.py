@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from epiplan.search.families import Limits
 from epiplan.policy import NO_INTERVENTION, Cycle, FixedPolicy, Lockdown, Targeted
 from epiplan.policy.dated import locked_in_cycle
 from epiplan.scenario import Scenario
+from epiplan.search.families import Limits
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from epiplan.engine.scorer import loss_of
-from epiplan.search.families import Limits
-from epiplan.search.criteria import Criterion
-from epiplan.search.exhaustive import Found, best_of, better, search
-from epiplan.search.stems import Stems
-from epiplan.search.worlds import Worlds
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy, Targeted
 from epiplan.progress import in_parallel, pulse
+from epiplan.search.criteria import Criterion
+from epiplan.search.exhaustive import Found, best_of, better, search
+from epiplan.search.families import Limits
+from epiplan.search.stems import Stems
+from epiplan.search.worlds import Worlds
 
 # The most combinations of the other groups' dates for which one group's are all searched.
 MOST_COMBINATIONS = 2000

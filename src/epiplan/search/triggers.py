@@ -5,11 +5,11 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from epiplan.engine.scorer import loss_of
-from epiplan.search.families import Limits, TriggerGrid
+from epiplan.policy import Policy, Trigger
 from epiplan.search.criteria import Criterion
+from epiplan.search.families import Limits, TriggerGrid
 from epiplan.search.landscape import MOST_ALTERNATIVES, LossMap, local_minima
 from epiplan.search.worlds import Worlds
-from epiplan.policy import Policy, Trigger
 
 
 def triggers_on(grid: TriggerGrid, work_days: int, limits: Limits, learning_days: int) -> list[Trigger]:

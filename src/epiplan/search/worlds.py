@@ -13,10 +13,10 @@ from epiplan.engine.paths import calendars_of
 from epiplan.engine.scorer import Scorer, loss_of
 from epiplan.errors import InputError, SolverError
 from epiplan.model import FlowSystem
-from epiplan.search.families import Limits
 from epiplan.policy import FixedPolicy, Policy
 from epiplan.policy.dated import locked_in_cycle
 from epiplan.progress import in_parallel
+from epiplan.search.families import Limits
 
 # The quick scorer is trusted to within these shares of the loss and of the peak load. Its step is halved until its
 # errors, wherever they are checked, are under a quarter of them.

@@ -1,7 +1,7 @@
 """The domains of the closed forms. The limits are far beyond any disease, and keep the arithmetic finite."""
 
 import reprlib
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,13 +22,6 @@ def number(name: str, value: object, low: float, high: float) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or value < low or not value <= high:
         raise InputError(f"{name} is {_shown(value)}; give a number from {low:g} to {high:g}.")
     return float(value)
-
-
-def whole(name: str, value: object, low: int, high: int) -> int:
-    """`value` as an int within [low, high]."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} is {_shown(value)}; give a whole number from {low} to {high}.")
-    return int(value)
 
 
 def series(name: str, values: ArrayLike, low: float, high: float) -> Floats:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, whole
 from epiplan.policy.dated import MAX_WORK_DAYS, fortnight
 from epiplan.results import Result
-from epiplan.theory._checks import MAX_REPRODUCTION, reproduction_number, series, whole
+from epiplan.theory._checks import MAX_REPRODUCTION, reproduction_number, series
 from epiplan.theory.growth import erlang_log_reproduction, growth_rate
 from epiplan.theory.stages import Stages, linear_step
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from epiplan.errors import InputError
-from epiplan.theory._checks import MAX_REPRODUCTION, Floats, number, series, whole
+from epiplan.errors import InputError, whole
+from epiplan.theory._checks import MAX_REPRODUCTION, Floats, number, series
 from epiplan.theory._generation import Generation, is_continuous, masses
 from epiplan.theory._paths import Columns
 from epiplan.theory.stages import Stages, generation_survival

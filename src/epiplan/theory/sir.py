@@ -13,8 +13,8 @@ from fractions import Fraction
 import numpy as np
 import scipy
 
-from epiplan.errors import InputError
-from epiplan.theory._checks import MAX_LENGTH, TINY, Floats, number, period, reproduction_number, whole
+from epiplan.errors import InputError, whole
+from epiplan.theory._checks import MAX_LENGTH, TINY, Floats, number, period, reproduction_number
 from epiplan.theory._paths import Columns
 
 

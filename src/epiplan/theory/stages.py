@@ -8,8 +8,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from epiplan.errors import InputError
-from epiplan.theory._checks import MAX_DAYS, Floats, number, period, series, whole
+from epiplan.errors import InputError, whole
+from epiplan.theory._checks import MAX_DAYS, Floats, number, period, series
 
 MAX_STAGES = 100
 
@@ -32,8 +32,8 @@ class Stages:
         if latent:
             period("latent_days", self.latent_days)
         period("infectious_days", self.infectious_days)
-        whole("latent_stages", self.latent_stages, int(latent), MAX_STAGES)
-        whole("infectious_stages", self.infectious_stages, 1, MAX_STAGES)
+        for name, least in (("latent_stages", int(latent)), ("infectious_stages", 1)):
+            object.__setattr__(self, name, whole(name, getattr(self, name), least, MAX_STAGES))
 
     @property
     def generation_mean_days(self) -> float:

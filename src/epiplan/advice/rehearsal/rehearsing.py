@@ -8,7 +8,7 @@ import pandas as pd
 
 from epiplan.advice.region import MAX_HORIZON_DAYS
 from epiplan.advice.rehearsal import strategies
-from epiplan.advice.rehearsal.worlds import FIRST_DECISION_DAY, draw_world, with_dates
+from epiplan.advice.rehearsal.simulated_worlds import FIRST_DECISION_DAY, draw_world, with_dates
 from epiplan.advice.rules import Rule
 from epiplan.batch import ResultStore, digest, run_jobs
 from epiplan.batch.cluster import source_digest
@@ -16,13 +16,12 @@ from epiplan.engine.branches import PEAK
 from epiplan.engine.paths import fine_steps
 from epiplan.engine.scorer import Scorer
 from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS
-from epiplan.errors import InputError, suggest
+from epiplan.errors import InputError, suggest, whole
 from epiplan.files import PathLike
 from epiplan.inference.blas import one_blas_thread
-from epiplan.inference.inputs import whole
 from epiplan.inference.tracking.evidence import with_imports
-from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import SIGNALS, Signal
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import flow_system
 from epiplan.notices import Notice, Option
 from epiplan.results import Result

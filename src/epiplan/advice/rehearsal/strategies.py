@@ -10,7 +10,7 @@ import pandas as pd
 from epiplan.advice.decision import Effort, decide, score
 from epiplan.advice.futures import AFTERMATH_DAYS
 from epiplan.advice.region import days_ahead
-from epiplan.advice.rehearsal.worlds import DAILY_SCATTER, FIRST_DECISION_DAY, Decider, World, draw_world
+from epiplan.advice.rehearsal.simulated_worlds import DAILY_SCATTER, FIRST_DECISION_DAY, Decider, World, draw_world
 from epiplan.advice.rollout import Chance, Futures
 from epiplan.advice.rules import Opening, Rule, Terms, rule_grid
 from epiplan.advice.uncertainty import Uncertainty
@@ -20,13 +20,13 @@ from epiplan.engine.natural_history import natural_history
 from epiplan.engine.scorer import Scorer, loss_of
 from epiplan.inference.tracking.evidence import Evidence
 from epiplan.inference.tracking.posterior import track
-from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import Signal
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import FlowSystem
 from epiplan.planning.best import plan
-from epiplan.search.families import Limits
 from epiplan.planning.robust.robustness import robust
 from epiplan.scenario import Scenario
+from epiplan.search.families import Limits
 
 EFFORT = Effort(32, 128, 384)  # a third of a real week's, as a rehearsal has hundreds of weeks
 PLANNING_WORLDS, TUNING_WORLDS = 24, 96

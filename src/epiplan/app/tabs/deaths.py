@@ -66,7 +66,7 @@ def serve(session: Session) -> Panel:
         work = partial(reading, file, partial(read_deaths, **options()))
         return Question(("data", file, *flags(**options())), work, _compact)
 
-    panel = serve_answer("deaths", ask, live=True)
+    panel = serve_answer("deaths", ask, automatic=True)
 
     def start_on(file: Path) -> None:
         if (earlier := path()) and earlier != example_deaths():

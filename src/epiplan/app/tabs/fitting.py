@@ -7,10 +7,10 @@ from typing import Any
 from shiny import Session, reactive, render, ui
 
 from epiplan.app.answers import answer_layout, serve_answer
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, Form
-from epiplan.app.parameters import POPULATION
 from epiplan.app.questions import Question, flags
+from epiplan.app.scenario_controls import POPULATION
 from epiplan.app.sidebar import Entry, Sidebar
 from epiplan.app.tabs import deaths
 from epiplan.app.wording import CHOICES, LABELS

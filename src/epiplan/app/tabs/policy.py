@@ -8,7 +8,7 @@ from typing import Any
 from shiny import Session, reactive, render, ui
 
 from epiplan.app.answers import answer_layout, serve_answer
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, Form
 from epiplan.app.questions import Question, flags
 from epiplan.app.sidebar import Sidebar
@@ -95,7 +95,7 @@ def serve(session: Session, sidebar: Sidebar) -> Form[Lockdown | Cycle]:
         scenario, policy = sidebar.scenario(), form.value()
         return Question(("simulate", scenario, *policy_flags(policy)), partial(simulate, scenario, policy), _quick)
 
-    panel = serve_answer("trial", ask, live=True)
+    panel = serve_answer("trial", ask, automatic=True)
 
     @render.ui
     def assumptions() -> ui.HTML | None:

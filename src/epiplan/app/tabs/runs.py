@@ -6,7 +6,7 @@ from functools import partial
 from shiny import Session, ui
 
 from epiplan.app.answers import Panel, answer_layout, serve_answer
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.app.forms import Form
 from epiplan.app.questions import Question, flags
 from epiplan.app.sidebar import Sidebar

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from shiny import Session, reactive, render, ui
 
 from epiplan.app.answers import Panel, answer_layout, serve_answer
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, Form
 from epiplan.app.questions import Question, flags
 from epiplan.app.rivals import rival, rival_labels
@@ -17,13 +17,13 @@ from epiplan.app.tabs.policy import CYCLES, policy_fields
 from epiplan.app.uploads import scenario_upload_layout
 from epiplan.app.wording import LABELS
 from epiplan.planning.best import plan
-from epiplan.search.families import Limits, TriggerGrid
 from epiplan.planning.frontiers import frontier
 from epiplan.planning.robust.regrets import regret
 from epiplan.policy import Cycle, Lockdown
 from epiplan.policy.base import day_in_words
 from epiplan.present.document import Document
 from epiplan.scenario import Scenario
+from epiplan.search.families import Limits, TriggerGrid
 
 
 class Search(NamedTuple):

@@ -7,10 +7,10 @@ import pandas as pd
 
 from epiplan.engine.natural_history import NaturalHistory, natural_history
 from epiplan.engine.paths import reproduction_numbers
-from epiplan.errors import InputError, suggest
+from epiplan.errors import InputError, suggest, whole
 from epiplan.inference.attack_rate import attack_rate_before, too_many_deaths
 from epiplan.inference.carry_forward import carried_forward, with_warnings
-from epiplan.inference.inputs import DateLike, DeathsLike, base_for, files_behind, read_until, whole
+from epiplan.inference.inputs import DateLike, DeathsLike, base_for, files_behind, read_until
 from epiplan.inference.noise import TAILS
 from epiplan.inference.phases import diagnostics
 from epiplan.inference.phases.calibration import fitted_scenario

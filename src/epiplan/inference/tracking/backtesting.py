@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, whole
 from epiplan.inference.blas import one_blas_thread
-from epiplan.inference.inputs import DateLike, DeathsLike, whole
+from epiplan.inference.inputs import DateLike, DeathsLike
 from epiplan.inference.json_values import plain
 from epiplan.inference.tracking.evidence import Evidence, Periods, gather
 from epiplan.inference.tracking.forecasting import DRAWS, MAX_WEEKS
 from epiplan.inference.tracking.posterior import track
 from epiplan.inference.tracking.projection import project
-from epiplan.inference.tracking.reports import WEEK, settled_weeks
 from epiplan.inference.tracking.scores import LEVELS, holds, last_week_again, weighted_interval_score
+from epiplan.inference.tracking.weekly_reports import WEEK, settled_weeks
 from epiplan.notices import Notice, Option
 from epiplan.progress import in_parallel
 from epiplan.results import Result

@@ -7,9 +7,9 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import fftconvolve
 
 from epiplan.engine.natural_history import NaturalHistory
-from epiplan.inference.tracking.reports import WEEK, WeeklyReports
 from epiplan.inference.tracking.state_space import FLOOR, StateSpace
 from epiplan.inference.tracking.surveillance import DAYS_TO_CASE, Signal
+from epiplan.inference.tracking.weekly_reports import WEEK, WeeklyReports
 from epiplan.model import Column
 
 _LEAD_DAYS = 21  # of steady infections before week 0, which fill the compartments

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiplan.errors import whole
 from epiplan.files import PathLike, check_output, write_atomically
 from epiplan.inference.blas import one_blas_thread
-from epiplan.inference.inputs import DateLike, DeathsLike, whole
+from epiplan.inference.inputs import DateLike, DeathsLike
 from epiplan.inference.json_values import plain
 from epiplan.inference.tracking import nowcast
 from epiplan.inference.tracking.evidence import Periods, gather
@@ -20,9 +21,9 @@ from epiplan.inference.tracking.nowcast import Estimate, estimate
 from epiplan.inference.tracking.planning_scenario import planning_scenario
 from epiplan.inference.tracking.posterior import Posterior, track
 from epiplan.inference.tracking.projection import project
-from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.scores import LEVELS
 from epiplan.inference.tracking.tracking_warnings import tracking_warnings
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.notices import weight_of
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike

@@ -10,7 +10,7 @@ from epiplan.engine.paths import reproduction_numbers
 from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.tracking.mixture import refiltered
 from epiplan.inference.tracking.posterior import LEAD_WEEKS, Posterior
-from epiplan.inference.tracking.reports import WEEK
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import Row
 
 _SETTINGS_SMOOTHED = 16

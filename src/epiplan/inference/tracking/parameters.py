@@ -1,4 +1,4 @@
-"""What the tracker doubts in a scenario, as factors on groups of its keys."""
+"""What the tracker treats as uncertain in a scenario, as factors on groups of its keys."""
 
 from collections.abc import Mapping
 from typing import Any, Literal

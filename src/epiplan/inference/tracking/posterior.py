@@ -15,11 +15,11 @@ from epiplan.inference.tracking import priors
 from epiplan.inference.tracking.evidence import Evidence
 from epiplan.inference.tracking.first_guess import first_guess
 from epiplan.inference.tracking.mixture import Mixture, mixture_of
-from epiplan.inference.tracking.reports import WEEK, WeeklyReports, weekly_reports
 from epiplan.inference.tracking.smoother import Smoothed, smooth
 from epiplan.inference.tracking.state_space import StateSpace
 from epiplan.inference.tracking.surveillance import Signal, Surveillance
 from epiplan.inference.tracking.timeline import restarted
+from epiplan.inference.tracking.weekly_reports import WEEK, WeeklyReports, weekly_reports
 from epiplan.scenario import Scenario
 
 LEAD_WEEKS = 4  # before the first count, in which its infections happen

@@ -7,7 +7,7 @@ import numpy as np
 from epiplan.inference.tracking import priors
 from epiplan.inference.tracking.mixture import Settings
 from epiplan.inference.tracking.posterior import Posterior
-from epiplan.inference.tracking.reports import WEEK
+from epiplan.inference.tracking.weekly_reports import WEEK
 
 _WILDEST = 6.0  # in units of its scale, as Student's t has no mean on the scale of counts
 _FASTEST_GROWTH = 3.0  # in logs, a week

@@ -11,9 +11,9 @@ from scipy.special import exprel
 from epiplan.inference.tracking import priors
 from epiplan.inference.tracking.first_guess import Guess
 from epiplan.inference.tracking.kalman import Filtered, Linear, filtered
-from epiplan.inference.tracking.reports import WeeklyReports
 from epiplan.inference.tracking.state_space import StateSpace
 from epiplan.inference.tracking.surveillance import Signal
+from epiplan.inference.tracking.weekly_reports import WeeklyReports
 
 _MOST_ROUNDS = 40
 _SETTLED = 0.01  # in the logarithm of any recent week's count or R; older weeks may move ten times as far

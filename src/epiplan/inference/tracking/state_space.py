@@ -12,8 +12,8 @@ import numpy as np
 
 from epiplan.inference.tracking import priors
 from epiplan.inference.tracking.parameters import PARAMETERS
-from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import Signal, Surveillance
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import Column, Row
 
 FLOOR = 1e-18  # of the population: an empty compartment

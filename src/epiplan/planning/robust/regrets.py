@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem, flow_system
-from epiplan.search.families import Family, Limits, Options, WorkDays
-from epiplan.outcomes.outcome import Outcome, live, outcome_line
+from epiplan.outcomes.outcome import Outcome, outcome_line, outcome_of
 from epiplan.outcomes.outcome_warnings import said_of
-from epiplan.search.choose import Choice, best_for, check_searchable
 from epiplan.policy import Cycle, Policy
 from epiplan.progress import track
 from epiplan.results import Result
 from epiplan.scenario import Scenario
 from epiplan.scenario.money import money_entry, with_money_flat
 from epiplan.scenario.sets import Scenarios, calendar_warnings, named_scenarios
+from epiplan.search.choose import Choice, best_for, check_searchable
+from epiplan.search.families import Family, Limits, Options, WorkDays
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -109,7 +109,7 @@ def _matrix(
     plans += [(GIVEN_POLICY, given)] if given else []
     columns = []
     for (actual, system), choice in zip(systems.items(), choices, strict=True):
-        outcomes = [live(system, policy) for _, policy in plans]
+        outcomes = [outcome_of(system, policy) for _, policy in plans]
         within = [options.limits._are_kept_by(outcome) for outcome in outcomes]
         best = outcomes[list(systems).index(actual)].loss
         if not choice.certified:  # another scenario's plan may beat a local search

@@ -14,14 +14,9 @@ from epiplan.errors import InfeasibleError, InputError, suggest
 from epiplan.model import FlowSystem, flow_system
 from epiplan.notices import by_weight
 from epiplan.outcomes.brittleness import Shock, Stress
-from epiplan.planning.robust.doubts import Doubts
-from epiplan.search.families import Family, Limits, Options, WorkDays
-from epiplan.outcomes.outcome import Outcome, live
+from epiplan.outcomes.outcome import Outcome, outcome_of
 from epiplan.outcomes.outcome_warnings import overflow_risk
-from epiplan.search.choose import Choice, best_for, check_searchable, choose
-from epiplan.search.criteria import CRITERIA, Criterion
-from epiplan.search.intensity import check_intensity
-from epiplan.search.worlds import World, Worlds
+from epiplan.planning.robust.scenario_set import ScenarioSet
 from epiplan.planning.robust.spread import Spread, spreads_of
 from epiplan.policy import Policy
 from epiplan.progress import in_parallel
@@ -29,6 +24,11 @@ from epiplan.results import Result
 from epiplan.scenario import Scenario
 from epiplan.scenario.money import money_entry
 from epiplan.scenario.sets import Scenarios, named_scenarios
+from epiplan.search.choose import Choice, best_for, check_searchable, choose
+from epiplan.search.criteria import CRITERIA, Criterion
+from epiplan.search.families import Family, Limits, Options, WorkDays
+from epiplan.search.partial_lockdowns import check_intensity
+from epiplan.search.worlds import World, Worlds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,7 +61,7 @@ class RobustPlan(Result, shows="best.policy criterion value scenarios"):
     policies_covered: int
     search_seconds: float
     warnings: tuple[str, ...]
-    _doubts: Doubts = field(repr=False)
+    _doubts: ScenarioSet = field(repr=False)
     _options: Options = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -117,22 +117,24 @@ def robust(
     """
     options = Options.of(family, work_days, limits)
     _check_criterion(criterion, cvar_level)
-    doubts = Doubts.of(named_scenarios(scenarios), weights, vary or {}, draws, seed)
-    for scenario in (doubts.nominal, *doubts.members, *doubts.fresh):
+    scenario_set = ScenarioSet.of(named_scenarios(scenarios), weights, vary or {}, draws, seed)
+    for scenario in (scenario_set.nominal, *scenario_set.members, *scenario_set.fresh):
         check_searchable(scenario, options)
-    warm_up(nominal_system := flow_system(doubts.nominal))
+    warm_up(nominal_system := flow_system(scenario_set.nominal))
     started = time.perf_counter()
-    choice, judge = _search(doubts, options, criterion, cvar_level)
+    choice, judge = _search(scenario_set, options, criterion, cvar_level)
     search_seconds = time.perf_counter() - started
     policies = {"robust": choice.policy, "nominal": _own_best(nominal_system, options).policy}
 
-    spread = spreads_of(doubts.members, policies, judge, options.limits)
-    fresh = _on_fresh_draws(doubts.fresh, policies, judge, options) if doubts.fresh else None
-    best, nominal = (live(nominal_system, policy) for policy in policies.values())
-    warnings = (*doubts.warnings, *_warnings(spread, fresh, nominal, options))
+    spread = spreads_of(scenario_set.members, policies, judge, options.limits)
+    fresh = _on_fresh_draws(scenario_set.fresh, policies, judge, options) if scenario_set.fresh else None
+    best, nominal = (outcome_of(nominal_system, policy) for policy in policies.values())
+    warnings = (*scenario_set.warnings, *_warnings(spread, fresh, nominal, options))
     figures = spread["robust"]._figures
-    deaths = figures["deaths_per_million"] * [each.population / 1e6 for each in doubts.members]
-    risk = overflow_risk(figures["peak_icu_ratio"], deaths, figures["weight"], "scenarios") * (len(doubts.members) > 1)
+    deaths = figures["deaths_per_million"] * [each.population / 1e6 for each in scenario_set.members]
+    risk = overflow_risk(figures["peak_icu_ratio"], deaths, figures["weight"], "scenarios") * (
+        len(scenario_set.members) > 1
+    )
     return RobustPlan(
         criterion=criterion,
         cvar_level=float(cvar_level),
@@ -144,20 +146,20 @@ def robust(
         fresh=fresh,
         cost_of_protection=best.loss - nominal.loss,
         value_of_information=max(spread["robust"].expected_loss - float(judge.weights @ judge.best), 0.0),
-        scenarios=len(doubts.members),
+        scenarios=len(scenario_set.members),
         certified=choice.certified,
         guarantee=choice.guarantee,
         policies_covered=choice.policies_covered,
         search_seconds=search_seconds,
         warnings=tuple(by_weight([*warnings, *best.warnings, *choice.warnings, *risk])),
-        _doubts=doubts,
+        _doubts=scenario_set,
         _options=options,
     )
 
 
-def _search(doubts: Doubts, options: Options, criterion: str, cvar_level: float) -> tuple[Choice, Criterion]:
+def _search(scenario_set: ScenarioSet, options: Options, criterion: str, cvar_level: float) -> tuple[Choice, Criterion]:
     """Each scenario's own best plan bounds its loss, and gives a guess for the search of them all."""
-    systems = [flow_system(scenario) for scenario in doubts.members]
+    systems = [flow_system(scenario) for scenario in scenario_set.members]
     if options.name == "intensity":
         check_intensity(systems)
     worlds = Worlds(systems)
@@ -167,7 +169,10 @@ def _search(doubts: Doubts, options: Options, criterion: str, cvar_level: float)
         return choice.policy, choice.value
 
     policies, losses = zip(*in_parallel(own_best, worlds, "Planning for each scenario"), strict=True)
-    judge, guesses = Criterion(criterion, doubts.weights, np.array(losses), cvar_level), list(dict.fromkeys(policies))
+    judge, guesses = (
+        Criterion(criterion, scenario_set.weights, np.array(losses), cvar_level),
+        list(dict.fromkeys(policies)),
+    )
     choice = choose(worlds, options, judge, guesses[:: math.ceil(len(guesses) / _MOST_GUESSES)])
     return replace(choice, survey=lambda: ([], None)), judge  # the survey would keep every world in memory
 

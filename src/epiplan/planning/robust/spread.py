@@ -9,12 +9,12 @@ import numpy as np
 from epiplan.engine.paths import calendars_of, follow_calendar
 from epiplan.model import Row, flow_system
 from epiplan.outcomes.bands import BANDED, Bands, quantile_table
-from epiplan.search.families import Limits
 from epiplan.outcomes.outcome import daily_totals
-from epiplan.search.criteria import Criterion
 from epiplan.policy import Policy
 from epiplan.progress import in_parallel
 from epiplan.scenario import Scenario
+from epiplan.search.criteria import Criterion
+from epiplan.search.families import Limits
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from epiplan.advice.futures import watched_signal
 from epiplan.advice.options import Choice
 from epiplan.advice.turning_points import TurningPoint
 from epiplan.advice.verdict import in_words
-from epiplan.inference.tracking.reports import WEEK
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import (
     BLUE,

@@ -10,8 +10,8 @@ import numpy as np
 from epiplan.inference.tracking.forecasting import Forecast, ForecastWeek
 from epiplan.inference.tracking.nowcast import Estimate
 from epiplan.inference.tracking.posterior import Posterior
-from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import Signal
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import Column
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, INK, LOCKED, RED, date_axis, legend_below, plain_numbers, with_range

@@ -4,10 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiplan.planning.best import Plan
-from epiplan.search.families import Limits
 from epiplan.outcomes.outcome import Outcome
-from epiplan.search.landscape import LossMap
+from epiplan.planning.best import Plan
 from epiplan.policy.reacting import WATCHED
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
@@ -26,6 +24,8 @@ from epiplan.present.views.shared import (
     without_ranges,
 )
 from epiplan.rounding import people, significant
+from epiplan.search.families import Limits
+from epiplan.search.landscape import LossMap
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

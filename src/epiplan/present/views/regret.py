@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from epiplan.search.families import Limits
 from epiplan.planning.robust.regrets import Regret, RegretCell
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import count
 from epiplan.present.views.shared import brief, finish_panel, panels
+from epiplan.search.families import Limits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from epiplan.explanation.explanation import Explanation
 from epiplan.notices import Notice
+from epiplan.outcomes.comparison import Comparison
 from epiplan.papers.checks import Check, Sheet
 from epiplan.papers.exhibits import Exhibit, Panel
 from epiplan.papers.replication import Replication
-from epiplan.outcomes.comparison import Comparison
-from epiplan.explanation.explanation import Explanation
 from epiplan.present import style
 from epiplan.present.diagram import flow_charts
 from epiplan.present.document import Chart, Document, Table

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiplan.search.families import Limits
 from epiplan.planning.robust.robustness import RobustPlan
-from epiplan.search.criteria import CRITERIA
 from epiplan.planning.robust.spread import Spread
 from epiplan.present import style
 from epiplan.present.document import Chart, Document, Table, Text
@@ -17,6 +15,8 @@ from epiplan.present.views.calendars import calendar_charts, degree_tables
 from epiplan.present.views.shared import brief, brittleness_table, draw_bands, group_tables, loss_figure
 from epiplan.rounding import people
 from epiplan.scenario import Scenario
+from epiplan.search.criteria import CRITERIA
+from epiplan.search.families import Limits
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,8 +11,8 @@ import pandas as pd
 
 from epiplan.inference.example import reported
 from epiplan.inference.tracking.parameters import Parameters
-from epiplan.inference.tracking.reports import WEEK
 from epiplan.inference.tracking.surveillance import SIGNALS, Signal, Surveillance
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import flow_system
 from epiplan.model.schedules import over_time, vaccine_arrival
 from epiplan.scenario import Scenario

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.errors import InputError
+from epiplan.errors import InputError, whole
 from epiplan.model import flow_system
 from epiplan.planning.robust.draws import MAX_DRAWS, draw_scenarios
-from epiplan.policy.base import listed, whole
+from epiplan.policy.base import listed
 from epiplan.scenario import Scenario
 from epiplan.scenario.idle import idle_warnings
 from epiplan.scenario.sets import calendar_warnings
@@ -21,7 +21,7 @@ _BYTES_PER_DAY_AND_ROW = 130  # for a scenario's values and the tables of its bo
 
 
 @dataclass(frozen=True, eq=False)
-class Doubts:
+class ScenarioSet:
     given: dict[str, Scenario]
     members: list[Scenario]
     weights: np.ndarray
@@ -37,7 +37,7 @@ class Doubts:
         vary: Mapping[str, Any],
         draws: int | None,
         seed: int,
-    ) -> "Doubts":
+    ) -> "ScenarioSet":
         members = list(given.values())
         if not 1 <= len(members) <= MAX_DRAWS:
             raise InputError(f"There are {len(members):,} scenarios. Give from 1 to {MAX_DRAWS:,}.")

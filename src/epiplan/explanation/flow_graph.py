@@ -1,4 +1,4 @@
-"""A flow system as a list of links between named compartments."""
+"""A flow system as a graph: edges between named compartments."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ Kind = Literal["infection", "import", "stage", "vaccination", "waning", "held"]
 
 
 @dataclass(frozen=True)
-class Link:
+class Edge:
     """A way from one compartment to another. People stay `days` in a stage, and `share` of them leave this way."""
 
     source: str
@@ -21,7 +21,7 @@ class Link:
     share: float | None = None
 
 
-def links_of(system: FlowSystem) -> tuple[Link, ...]:
+def flow_graph(system: FlowSystem) -> tuple[Edge, ...]:
     """Infections first, as they lead into the rest. Shares are those while hospitals cope."""
     name, value = {row: name for name, row in system.compartments.items()}, system.values[0].tolist()
     flows = sorted(system.structure.flows, key=lambda flow: not isinstance(flow, Contagion))
@@ -31,20 +31,20 @@ def links_of(system: FlowSystem) -> tuple[Link, ...]:
         if isinstance(flow, Transition):
             leaving[flow.source] += value[flow.rate]
 
-    links = []
+    edges = []
     for flow in flows:
         for target in flow.targets:
             ends = name[flow.source], name[target]
             if isinstance(flow, Contagion):
-                links.append(Link(*ends, "infection"))
+                edges.append(Edge(*ends, "infection"))
             elif isinstance(flow, Importation):
-                links.append(Link(*ends, "import"))
+                edges.append(Edge(*ends, "import"))
             elif isinstance(flow, Waning):
-                links.append(Link(*ends, "waning", 1 / value[flow.rate]))
+                edges.append(Edge(*ends, "waning", 1 / value[flow.rate]))
             elif flow.source in rollout:
-                links.append(Link(*ends, "vaccination"))
+                edges.append(Edge(*ends, "vaccination"))
             elif isinstance(flow, Transition):
                 total = leaving[flow.source]
-                links.append(Link(*ends, "stage", round(1 / total, 12), round(value[flow.rate] / total, 12)))
+                edges.append(Edge(*ends, "stage", round(1 / total, 12), round(value[flow.rate] / total, 12)))
     held = [pair for group in system.structure.groups for pair in group.held]
-    return (*links, *(Link(name[active], name[apart], "held") for active, apart in held))
+    return (*edges, *(Edge(name[active], name[apart], "held") for active, apart in held))

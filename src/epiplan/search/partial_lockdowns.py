@@ -10,12 +10,12 @@ from epiplan.engine.branches import PEAK
 from epiplan.engine.reference import solve
 from epiplan.errors import InfeasibleError, InputError, SolverError, import_extra
 from epiplan.model import FlowSystem, Row
-from epiplan.search.families import IntensityGrid, Limits
-from epiplan.search.criteria import Criterion
-from epiplan.search.exhaustive import Found, best_of
-from epiplan.search.worlds import Worlds
 from epiplan.policy import FixedPolicy, Intensity, Policy
 from epiplan.progress import track
+from epiplan.search.criteria import Criterion
+from epiplan.search.exhaustive import Found, best_of
+from epiplan.search.families import IntensityGrid, Limits
+from epiplan.search.worlds import Worlds
 
 if TYPE_CHECKING:
     from epiplan.search.control import ControlProblem

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from epiplan.app.fields import Field
+from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError
 from epiplan.errors import InputError
 from epiplan.scenario import Scenario
