@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from epiplan.advice.rehearsal import simulated_worlds
 from epiplan.advice.rehearsal.rehearsing import ADVICE, HINDSIGHT, Rehearsal, Strategy
+from epiplan.advice.rehearsal.simulated_worlds import DRIFT, FIRST_DECISION_DAY
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, INK, MUTED, count, loss, loss_in_words, loss_note, loss_unit, percent
 
@@ -26,7 +26,7 @@ def view(rehearsal: Rehearsal) -> Document:
         f"{loss_in_words(hindsight, scenario)} with hindsight."
     )
     priced = [_table("What other reports would be worth", "Advice on", rehearsal.information, rehearsal)]
-    blocks = (
+    blocks: tuple[Text | Table | Chart, ...] = (
         _table("Ways of deciding", "Strategy", rehearsal.strategies, rehearsal),
         Chart(
             "rehearsal",
@@ -83,7 +83,7 @@ def _method(rehearsal: Rehearsal) -> str:
     )
     return (
         "Each world hides its own three values of R and its severity, and R drifts by a factor of "
-        f"{simulated_worlds.DRIFT[0]} to {simulated_worlds.DRIFT[1]}. From day {simulated_worlds.FIRST_DECISION_DAY} a decision is made each week, "
+        f"{DRIFT[0]} to {DRIFT[1]}. From day {FIRST_DECISION_DAY} a decision is made each week, "
         f"on noisy reports of {reports} that are {rehearsal.lag_days} days old. The fixed plan is the best single "
         f"lockdown for the adviser's scenario. The robust plan and the trigger, which {trigger}, are tuned on other "
         "worlds about that scenario. Hindsight is the best calendar found with the truth known, a local optimum."
