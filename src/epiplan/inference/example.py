@@ -1,7 +1,8 @@
-"""Simulated deaths with a known truth. `benchmarks/example_file.py` makes the example file from them."""
+"""Simulated counts with a known truth. `benchmarks/example_file.py` makes the example files from them."""
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,28 @@ def example_deaths() -> Path:
     'simulated_deaths.csv'
     """
     return Path(__file__).with_name("simulated_deaths.csv")
+
+
+def example_region() -> dict[str, Any]:
+    """The arguments of `advise` for a simulated region: its file of daily deaths and cases, and its facts.
+
+    Its 5,000,000 people locked down in the spring of 2020, and a second wave is rising as the file ends in October.
+
+    >>> import epiplan
+    >>> epiplan.advise(**epiplan.example_region()).name
+    'A simulated region'
+    """
+    return {
+        "deaths": Path(__file__).with_name("simulated_region.csv"),
+        "cases": "simulated_cases",
+        "locked": [("2020-03-23", "2020-05-18")],
+        "population": 5_000_000,
+        "icu_beds": 600,
+        "vaccine": "2021-02-01:2021-06-01",
+        "gdp_per_head": 35_000,
+        "currency": "€",
+        "values": {"name": "A simulated region"},
+    }
 
 
 def with_phases(base: Scenario, rates: Mapping[int, float], days: int) -> Scenario:
