@@ -84,10 +84,13 @@ def track(
     for period in evidence.locked:
         degrees[slice(*(max((date - start).days, 0) for date in period))] = 1
     disease = _disease(scenario)
+    # Imports start with the counts: the zeros before would otherwise say that the disease is mild.
+    first_count = int(np.argmax(np.any([each.counts > 0 for each in reports.values()], axis=0)))
 
     def under(scenario: Scenario) -> Posterior:
         drifts = priors.with_spreads(spreads or {})
-        space = StateSpace(Surveillance(scenario), tuple(series), degrees, drifts, _generation_days(disease))
+        model = Surveillance(scenario, first_count * WEEK)
+        space = StateSpace(model, tuple(series), degrees, drifts, _generation_days(disease))
         smoothed = smooth(space, reports, first_guess(space, disease, reports, series["deaths"].deaths_before))
         return Posterior(evidence, scenario, disease, late, reports, space, smoothed, mixture_of(smoothed))
 

@@ -32,8 +32,9 @@ DRIFTS = {
     "time_to_death": _lasting(0.15, 50),
     "time_to_case": _lasting(0.2, 30),
     "lockdown": _lasting(0.17, 50),
-    "initial": Drift(0.25, 0.12),
+    "initial": Drift(0.25, 0.18),
 }
+LASTING_SHARE = 0.3  # of the usual steps of R, which outlast a first rise
 MOST_FOUND = 0.8  # of infections, as cases
 GENERATION_DAYS = 6.0  # the steps of R are for this generation time, and grow with it
 FADE = 0.2  # the share of growth that goes in a week, as people and governments respond

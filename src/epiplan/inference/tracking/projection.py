@@ -26,7 +26,7 @@ def project(
         states, rows = space.step(states, np.full(len(states), week), None, list(system.structure.load), spreading)
         growth = states[:, space.at["growth"]].clip(-_FASTEST_GROWTH, _FASTEST_GROWTH)
         states += (settings.response * growth)[:, None] * space.response(np.array([week]))
-        steps = np.sqrt(settings.steps[:, drifting]) * space.steps[drifting]
+        steps = np.sqrt(settings.steps[:, drifting]) * space.steps_in(np.array([week]))[:, drifting]
         states[:, drifting] += steps * _antithetic(random.standard_normal, steps.shape)
         ends.append(states)
         loads.append(rows[:, -1].sum(axis=1) * space.population)

@@ -19,7 +19,7 @@ _MOST_ROUNDS = 40
 _SETTLED = 0.01  # in the logarithm of any recent week's count or R; older weeks may move ten times as far
 _RECENT_WEEKS = 12
 _BARRIER_VARIANCE = 0.2
-_HEAVY_TAILED = ("contact_slope", "cases", "admissions")
+_HEAVY_TAILED = ("contact_slope", "initial", "cases", "admissions")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +39,12 @@ class Linearised:
         """From a week on, with factors on the response to growth and on the usual variances."""
         space, weeks = self.space, slice(first_week, None)
         transition, offset, growth = self.transition[weeks], self.offset[weeks], space.at["growth"]
-        responses = response * space.response(np.arange(first_week, len(self.offset)))
+        numbers = np.arange(first_week, len(self.offset))
+        responses = response * space.response(numbers)
         return Linear(
             transition=transition + responses[:, :, None] * transition[:, [growth]],
             offset=offset + responses * offset[:, [growth]],
-            noise=self.jumps[weeks] + steps * space.steps**2,
+            noise=self.jumps[weeks] + steps * space.steps_in(numbers) ** 2,
             observed=np.array([*space.counted, space.at["susceptible"]]),
             readings=self.readings[weeks],
             errors=self.errors[weeks] + np.r_[scatter * space.scatter**2, 0],
@@ -69,7 +70,7 @@ def smooth(space: StateSpace, reports: dict[Signal, WeeklyReports], guess: Guess
     watched = [space.at["contact"], *space.counted]
     path = guess.path.copy()
     path[1:, space.counted] = np.log(counts + 0.5)
-    jumps = np.tile(3 * space.steps**2 * heavy, (len(counts), 1))  # the guess is too smooth to show where they are
+    jumps = 3 * space.steps_in(np.arange(len(counts))) ** 2 * heavy  # the guess is too smooth to show where they are
 
     reach, last_move = 1.0, np.inf
     for round_ in range(_MOST_ROUNDS):

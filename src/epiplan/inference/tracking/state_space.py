@@ -67,7 +67,7 @@ class StateSpace:
 
         self.generation_days = generation_days
         self.scatter = np.array([priors.SCATTER[signal] for signal in signals])
-        self.steps = np.zeros(self.size)  # the standard deviation of each element's weekly noise
+        self.steps = np.zeros(self.size)
         self.steps[len(self.rows) : self.carried] = [drift.step for drift in self.drifts.values()]
         self.steps[[self.at["contact_slope"], self.at["initial"]]] *= generation_days / priors.GENERATION_DAYS
 
@@ -75,13 +75,22 @@ class StateSpace:
         """What each unit of a week's growth adds to each element, as people, governments and testing respond."""
         response = np.zeros((len(weeks), self.size))
         fading = -priors.FADE * self.generation_days / WEEK
-        # Until a lockdown has taught caution, what people do tells nothing of R during one or after it.
-        learning_days = self.model.system.scenario.reproduction.learning_days
-        heedless = (self.streaks[(weeks + 1) * WEEK] == 0) & (learning_days > 0)
+        heedless = self._heedless(weeks)
         response[:, self.at["initial"]], response[:, self.at["contact_slope"]] = fading * heedless, fading * ~heedless
         if "cases" in self.at:
             response[:, self.at["cases"]] = priors.TESTING_RESPONSE
         return response
+
+    def steps_in(self, weeks: np.ndarray) -> np.ndarray:
+        """The standard deviation of each element's noise, [week, element]."""
+        steps = np.tile(self.steps, (len(weeks), 1))
+        steps[self._heedless(weeks), self.at["contact_slope"]] *= priors.LASTING_SHARE
+        return steps
+
+    def _heedless(self, weeks: np.ndarray) -> np.ndarray:
+        """Until a lockdown has taught caution, what people do tells little of R during one or after it."""
+        learning_days = self.model.system.scenario.reproduction.learning_days
+        return (self.streaks[(weeks + 1) * WEEK] == 0) & (learning_days > 0)
 
     def logs_of(self, shares: np.ndarray) -> np.ndarray:
         """The compartments' part of a state, from shares of the population, [epidemic, row]."""

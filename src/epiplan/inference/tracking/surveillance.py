@@ -40,12 +40,14 @@ class Values(NamedTuple):
 class Surveillance:
     """The scenario's own flows, with rows added that count deaths, cases and admissions if all were reported."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, first_import_day: int = 0) -> None:
         plain = flow_system(scenario)
         self.parameters = Parameters(plain)
         self.system, self.counters, self.reporting_rows = _with_counters(plain)
         self.kernel, self.steps = day_kernel(self.system.structure), steps_per_day(plain)
         structure = plain.structure
+        imports = [flow.rate for flow in structure.flows if isinstance(flow, Importation)]
+        self.system.values[:first_import_day, imports] = 0
         contacts = [column for flow in structure.flows if isinstance(flow, Contagion) for _, column in flow.contacts]
         reproduction = plain.values[:, [Column.INITIAL_R, Column.LOCKDOWN_R, Column.OPEN_R]]
         self.force = max(plain.values[0, contacts].max() * reproduction.max(), 1e-9)  # of infection, per share infected
