@@ -20,6 +20,7 @@ from epiplan.inference.tracking.surveillance import SIGNALS
 
 _SETTINGS = 128
 _SHORTEST_WEEKS, LONGEST_WEEKS = 6, 20
+_UNSEEN_WEEKS = 3  # in which a calm may have ended, before the counts can show it
 _PACED = ("contact", "severity", "cases", "admissions")
 
 
@@ -30,6 +31,7 @@ class Settings(NamedTuple):
     response: np.ndarray
     steps: np.ndarray  # [setting, element], on variances
     scatter: np.ndarray  # [setting, signal], on variances
+    calm: np.ndarray  # [setting, element], on those steps in all but the last weeks
 
     def take(self, chosen: np.ndarray) -> "Settings":
         return Settings(*(part[chosen] for part in self))
@@ -74,9 +76,10 @@ def mixture_of(smoothed: Smoothed) -> Mixture:
 
 def refiltered(smoothed: Smoothed, settings: Settings, index: int) -> Filtered:
     """The last weeks under one setting."""
-    weeks, response, steps, scatter = (part[index] for part in settings)
-    first = max(len(smoothed.linearised.offset) - int(weeks), 0)
-    model = smoothed.linearised.under(first, response, steps, scatter)
+    weeks, response, steps, scatter, calm = (part[index] for part in settings)
+    first = max((last := len(smoothed.linearised.offset)) - int(weeks), 0)
+    seen = np.arange(first, last)[:, None] < last - _UNSEEN_WEEKS
+    model = smoothed.linearised.under(first, response, steps * calm**seen, scatter)
     return filtered(model, smoothed.filtered.means[first], smoothed.filtered.covariances[first])
 
 
@@ -92,15 +95,18 @@ def _settings(space: StateSpace) -> tuple[Settings, np.ndarray]:
     steady = kind < 1 / 8
     logs = priors.SHARED_SPREAD * shared + priors.OWN_SPREAD * np.array(own)
     paces, scatter = logs[: len(_PACED)] - 3 * steady, logs[len(_PACED) :] - 1.5 * steady
-    steps = np.ones((_SETTINGS, space.size))
+    steps, calm = np.ones((2, _SETTINGS, space.size))
     for name, element in space.at.items():
         if (paced := name.removesuffix("_slope").replace("initial", "contact")) in _PACED:
             steps[:, element] = np.exp(2 * paces[_PACED.index(paced)])
+        if paced == "contact":
+            calm[steady, element] = np.exp(-5)
     settings = Settings(
         weeks=np.round(_SHORTEST_WEEKS * (LONGEST_WEEKS / _SHORTEST_WEEKS) ** length),
         response=np.where(steady, 0, np.exp(priors.FADE_TIE * paces[0] + priors.FADE_SPREAD * fade).clip(max=2.5)),
-        steps=steps,
+        steps=steps / calm,
         scatter=np.exp(2 * scatter[[SIGNALS.index(signal) for signal in space.signals]].T),
+        calm=calm,
     )
     return settings, np.where(
         steady, priors.STEADY_CHANCE / steady.mean(), (1 - priors.STEADY_CHANCE) / (~steady).mean()
