@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from typer import Option
 
 import epiplan
-from epiplan.cli.death_files import DeathFile, ReadingFlags
+from epiplan.cli.death_files import ReadingFlags
 from epiplan.cli.estimates import Until, _people
+from epiplan.cli.example import CountsFile, or_example
 from epiplan.cli.flags import ScenarioArgument, Seed, Set, assignments, scenarios_from
 from epiplan.cli.output import Output, default_store
 from epiplan.cli.policies import SearchFlags
@@ -56,7 +57,7 @@ class TermsFlags:
 
 
 def advise(
-    file: DeathFile,
+    file: CountsFile,
     *,
     base: Annotated[str, Option(metavar="REGION.toml", help="The region's scenario.")] = "us-2020",
     today: Annotated[
@@ -81,6 +82,7 @@ def advise(
     options["values"] = {
         key: text if key == "name" else parse_value(text) for key, text in assignments(set_values).items()
     }
+    file, options = or_example(file, options)
     output.deliver(lambda: epiplan.advise(file, base, **options), scenarios=[base], files=evidence.files(file))
 
 

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 from typer import Option
 
 import epiplan
-from epiplan.cli.death_files import DeathFile, ReadingFlags
+from epiplan.cli.death_files import ReadingFlags
 from epiplan.cli.estimates import Until, _people
+from epiplan.cli.example import CountsFile, or_example
 from epiplan.cli.flags import OUTPUT, Seed, Set, scenario_from
 from epiplan.cli.output import Output
 from epiplan.errors import InputError
@@ -49,7 +50,7 @@ class EvidenceFlags:
 
 
 def forecast(
-    file: DeathFile,
+    file: CountsFile,
     *,
     population: Population = None,
     base: Base = "us-2020",
@@ -78,9 +79,10 @@ def forecast(
 
     options = evidence.arguments() | reading.arguments()
     options |= {"until": until, "weeks": weeks, "seed": seed}
+    file, options = or_example(file, options | {"population": population})
     scenario = scenario_from(base, set_values)
     output.deliver(
-        lambda: epiplan.forecast(file, population, base=scenario, **options),
+        lambda: epiplan.forecast(file, base=scenario, **options),
         scenarios=[base],
         files=evidence.files(file),
         also_writes=scenario_file,
@@ -91,7 +93,7 @@ def forecast(
 
 
 def backtest(
-    file: DeathFile,
+    file: CountsFile,
     *,
     population: Population = None,
     base: Base = "us-2020",
@@ -107,4 +109,5 @@ def backtest(
     """Replay a file week by week, and score the forecasts that it would have given."""
     options = evidence.arguments() | reading.arguments()
     options |= {"base": scenario_from(base, set_values), "start": start, "until": until, "weeks": weeks, "seed": seed}
-    output.deliver(lambda: epiplan.backtest(file, population, **options), scenarios=[base], files=evidence.files(file))
+    file, options = or_example(file, options | {"population": population})
+    output.deliver(lambda: epiplan.backtest(file, **options), scenarios=[base], files=evidence.files(file))
