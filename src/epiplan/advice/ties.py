@@ -7,7 +7,7 @@ import numpy as np
 # Two options are a near tie if their losses are within a share, and neither is better in most futures.
 _TIED_LOSS, _MOST_FUTURES = 0.04, 0.8
 _NOT_WORTH_CHANGING = 0.002  # of the loss
-_SHARE_OF_LOCKED_WEEK = 0.2
+_SHARE_OF_LOCKED_WEEK = 0.6  # what those deaths must be worth, at least
 SOON_WEEKS = 8
 
 

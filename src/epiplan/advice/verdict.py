@@ -46,7 +46,8 @@ def rule_in_words(rule: WeeklyRule | None, decision: Decision) -> str:
     counted = f"weekly {rule.signal}"
     release = f"release once {counted} are under {rule.release_under:,.0f}" if rule.release_under else ""
     if locks:
-        again = f"Lock again if they reach {rule.lock_at:,.0f}."
+        level = "are back at that" if rule.lock_at == rule.release_under else f"reach {rule.lock_at:,.0f}"
+        again = f"Lock again if they {level}."
         words = f"{release.capitalize()}. {again}" if release else "Stay locked, whatever the counts."
     else:
         words = f"Lock if {counted} reach {rule.lock_at:,.0f}"
