@@ -245,7 +245,7 @@ def advise(
         certified=False,
         guarantee=guarantee(decision),
         _posterior=posterior,
-        _decision=decision,
+        _decision=replace(decision, figures=decision.figures[:, :, [0, -1]]),  # all the weeks would take 50 MB
         _uncertainty=uncertainty,
         _notices=tuple(filter(None, notices)),
         _seed=seed,

@@ -41,7 +41,7 @@ class Scores:
     lockdown: np.ndarray
     illness: np.ndarray
     lives: np.ndarray
-    penalty: np.ndarray  # [policy]: for passing the ICU ceiling too often
+    penalty: np.ndarray  # [policy]: for starting lockdowns, and for passing the ICU ceiling too often
 
     def losses(self, lockdown_cost: float = 1, value_of_life: float = 1) -> np.ndarray:
         return lockdown_cost * self.lockdown + self.illness + value_of_life * self.lives + self.penalty
@@ -78,7 +78,10 @@ def losses_of(figures: np.ndarray) -> np.ndarray:
 def scores_of(figures: np.ndarray, policies: Sequence[Policy], terms: Terms) -> Scores:
     """From the figures at the end, [future, policy, figure]."""
     risk = (figures[..., Figure.PEAK_LOAD] > terms.icu_ceiling).mean(axis=0)
-    penalty, lockdown = _OVER_CEILING * np.maximum(risk - CEILING_RISK, 0), figures[..., Figure.LOCKDOWN_COST].copy()
+    lockdown = figures[..., Figure.LOCKDOWN_COST].copy()
+    locked_day = lockdown.sum() / max(figures[..., Figure.LOCKED_DAYS].sum(), 1)
+    penalty = terms.start_cost_days * locked_day * figures[..., Figure.LOCKDOWNS].mean(axis=0)
+    penalty += _OVER_CEILING * np.maximum(risk - CEILING_RISK, 0)
     return Scores(
         policies, lockdown, figures[..., Figure.OUTPUT_LOSS] - lockdown, figures[..., Figure.LIFE_LOSS].copy(), penalty
     )

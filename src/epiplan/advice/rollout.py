@@ -37,6 +37,7 @@ class Figure(IntEnum):
     COUNTED = auto()
     LOCKED_DAYS = auto()
     LOCKDOWN_COST = auto()  # the part of the output loss that the locked days make
+    LOCKDOWNS = auto()  # begun from today
 
 
 class Chance(NamedTuple):
@@ -91,8 +92,8 @@ class _Room(NamedTuple):
 _ACTIONS = 2 + MAX_WORK_DAYS
 _KEEP_WEEKS, _SWITCH, _LOCK_AT, _RELEASE_UNDER, _LAST_WEEK, _WORK_DAYS = range(6)
 _ACTION, _LOCKED_FOR, _AHEAD = range(3)  # the last has a bit for each coming day that is to be locked
-_FIGURES, _COUNTED, _LOCKED_DAYS, _LOCKDOWN_COST = map(
-    int, (len(Figure), Figure.COUNTED, Figure.LOCKED_DAYS, Figure.LOCKDOWN_COST)
+_FIGURES, _COUNTED, _LOCKED_DAYS, _LOCKDOWN_COST, _LOCKDOWNS = map(
+    int, (len(Figure), Figure.COUNTED, Figure.LOCKED_DAYS, Figure.LOCKDOWN_COST, Figure.LOCKDOWNS)
 )
 _LAST_COUNT, _LAST_OUTPUT = _FIGURES, _FIGURES + 1
 _CONTACT, _WORK_WEIGHT, _EMPLOYMENT = int(Row.CONTACT), int(Column.WORK_WEIGHT), int(Column.LOCKDOWN_EMPLOYMENT)
@@ -184,6 +185,7 @@ def _decide(setup: _Setup, policies: np.ndarray, room: _Room, branches: int, wee
         room.branch_of[policy] = room.child[branch, action]
     for branch in range(branches):
         action, locked_for = room.memory[branch, _ACTION], room.memory[branch, _LOCKED_FOR]
+        room.figures[branch, _LOCKDOWNS] += action > 0 and locked_for < 0
         room.memory[branch, _LOCKED_FOR] = max(locked_for, 0) + WEEK if action else -1
         room.memory[branch, _AHEAD] |= setup.weeks_locked[action, week] << setup.notice_days
     return branches

@@ -50,6 +50,7 @@ class Terms:
     max_locked_days: float = math.inf
     icu_ceiling: float = math.inf
     work_days: tuple[int, ...] = (0,)
+    start_cost_days: float = 3  # locked days charged for each new lockdown in choosing, so that advice does not flicker
 
     @property
     def locked(self) -> bool:

@@ -65,9 +65,8 @@ def _tuned(worlds: Sequence[World], signal: Signal, lag_days: int) -> tuple[floa
     found = np.mean([world.share_found for world in worlds]) / natural_history(scenario).fatality_rate
     last_week = round(float(np.median([world.scenario.last_policy_day - first for world in worlds])) / WEEK)
     rules = rule_grid({"deaths": 1, "cases": found, "admissions": 5}[signal], scenario.population, last_week, [0])
-    losses = (
-        score(futures, [(Opening(1, False), rule) for rule in rules], Terms(notice_days=lag_days)).losses().mean(axis=0)
-    )
+    terms = Terms(notice_days=lag_days, start_cost_days=0)
+    losses = score(futures, [(Opening(1, False), rule) for rule in rules], terms).losses().mean(axis=0)
     return float(losses.min()), rules[int(losses.argmin())]
 
 
