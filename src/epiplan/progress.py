@@ -86,6 +86,10 @@ def alone(function: Callable[[Item], Result], item: Item) -> Result:
         _in_worker.reset(token)
 
 
+def chunks(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
 def in_parallel(function: Callable[[Item], Result], items: Sequence[Item], label: str) -> Iterator[Result]:
     """`function` of each item, in order. Only a few items are under way at once, so memory stays flat."""
     threads = min(thread_count(), len(items))

@@ -1,5 +1,8 @@
 """The command line: parse, call the library, show. Commands import the library only when they run."""
 
+import atexit
+import copy
+import gc
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -13,6 +16,8 @@ from epiplan.cli.groups import with_flag_groups
 from epiplan.cli.output import surviving_closed_pipes
 from epiplan.cli.wording import for_terminal
 from epiplan.errors import EpiplanError, InputError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -53,13 +58,24 @@ def _options(
     """
 
 
+def _app_for(arguments: Sequence[str]) -> typer.Typer:
+    """Only the command that is named, if one is: reading every command's flags takes longer than a search."""
+    named = [each for each in app.registered_commands if each.callback and each.callback.__name__ in arguments[:1]]
+    chosen = copy.copy(app)
+    chosen.registered_commands = named or app.registered_commands
+    return chosen
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 2 on bad input, 1 on a failed computation and 130 on Ctrl-C."""
+    if arguments is None:  # the process is ours, and most of its objects are modules, which are never garbage
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy code page lacks some of our symbols
     try:
         with surviving_closed_pipes():
-            app(args=arguments, prog_name="epiplan")
+            _app_for(sys.argv[1:] if arguments is None else arguments)(args=arguments, prog_name="epiplan")
     except EpiplanError as error:
         from epiplan.present.terminal import tell
 

@@ -1,22 +1,30 @@
-"""Compiled loops on disk: one file for each, used only if it is whole and all that went into it is unchanged."""
+"""Machine code on disk: a file for each loop or kernel, used only if it is whole and nothing in it is stale."""
 
 import contextlib
+import functools
 import hashlib
 import importlib.util
 import os
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import llvmlite
 
 from epiplan.engine.fingerprint import fingerprint
-from epiplan.engine.processor import describe_processor
+from epiplan.engine.processor import assemble, describe_processor, target_machine
 from epiplan.errors import InputError
 from epiplan.files import cache_folder, write_atomically
 
 _SEAL_BYTES = 32
+_KERNEL_FILES = 512  # a new kernel takes another's file, so that the cache stays small however many models are tried
+
+
+@functools.cache
+def _home() -> str:
+    """Installations and processors may share a cache folder."""
+    return fingerprint(__file__, describe_processor(), sys.implementation.cache_tag)[:12]
 
 
 def _toolchain() -> list[Any]:
@@ -27,19 +35,26 @@ def _toolchain() -> list[Any]:
 
 
 class CachedCode:
-    """The place of one function's machine code. `inputs` are whatever else shaped it, such as its arguments' types."""
+    """The place of one piece of machine code, and the `key` that it must have been saved under."""
 
-    def __init__(self, function: Callable[..., Any], *inputs: Any) -> None:
-        self._source = Path(function.__code__.co_filename)
-        home = fingerprint(str(self._source), describe_processor(), sys.implementation.cache_tag)
-        self._name = f"{self._source.stem}.{function.__name__}.{home[:12]}.native"
-        self._key = fingerprint(function, inputs, _toolchain()).encode()
+    def __init__(self, name: str, key: str) -> None:
+        self._name, self._key = f"{name}.{_home()}.native", key.encode()
+
+    @classmethod
+    def of_loop(cls, function: Callable[..., Any], *inputs: Any) -> Self:
+        """`inputs` are whatever else shaped it, such as its arguments' types."""
+        return cls(f"{function.__module__}.{function.__name__}", fingerprint(function, inputs, _toolchain()))
+
+    @classmethod
+    def of_kernel(cls, source: str) -> Self:
+        key = fingerprint(source, assemble, target_machine, llvmlite.__version__)
+        return cls(f"kernel{int(key, 16) % _KERNEL_FILES}", key)
 
     def _files(self) -> Iterator[Path]:
         if chosen := os.environ.get("NUMBA_CACHE_DIR"):
             yield Path(chosen, self._name)
             return
-        yield self._source.with_name("__pycache__") / self._name
+        yield Path(__file__).with_name("__pycache__") / self._name
         with contextlib.suppress(RuntimeError):  # no home
             yield cache_folder() / "compiled" / self._name
 

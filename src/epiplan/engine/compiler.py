@@ -94,7 +94,7 @@ class _DiskCache(caching.NullCache):
 
 def compile_callable(function: Function, arguments: tuple[Any, ...], allocates: bool) -> Function:
     loop = numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=allocates)(function)
-    loop._cache = _DiskCache(CachedCode(function, allocates, layout_of(arguments, numba.typeof)))
+    loop._cache = _DiskCache(CachedCode.of_loop(function, allocates, layout_of(arguments, numba.typeof)))
     _compile(loop, arguments)
     return loop
 

@@ -12,10 +12,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 
-from epiplan.engine.processor import describe_processor, lanes_for, target_machine
+from epiplan.engine.code_cache import CachedCode
+from epiplan.engine.processor import assemble, describe_processor, lanes_for, link, target_machine
 from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
 from epiplan.engine.symbols import Writer
 from epiplan.model import FlowSystem, Row, Structure, equations
@@ -78,9 +78,10 @@ def compile_kernel(writer: Writer, rows: set[int]) -> Kernel:
     header = "define void @kernel(ptr noalias %state, i64 %blocks, ptr noalias %values, i64 %argument)"
     header += " alignstack(64) {\nentry:"  # or spilled vectors straddle cache lines
     source = "\n".join((writer.declarations(), header, *writer.prologue, *writer.lines, "  ret void", "}"))
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(source), target_machine())
-    engine.finalize_object()
-    address = engine.get_function_address("kernel")
+    cached = CachedCode.of_kernel(source)
+    if (code := cached.load()) is None:
+        cached.save(code := assemble(source, target_machine()))
+    address, engine = link(code, "kernel")
     return Kernel(address, _SIGNATURE(address), np.array(sorted(rows)), source, engine)
 
 

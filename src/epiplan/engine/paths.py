@@ -15,6 +15,7 @@ from epiplan.model.equations import ARRAYS, deaths, flows, regimes
 from epiplan.model.system import Contagion
 from epiplan.policy import FixedPolicy, Observation, Policy
 from epiplan.policy.reacting import controller
+from epiplan.progress import chunks, in_parallel
 
 _CONTACT, _PEAK_LOAD = int(Row.CONTACT), int(Row.PEAK_LOAD)
 _BURNT_OUT = 1e-14  # the share of the population that is still to die
@@ -85,15 +86,17 @@ def _blend(state: np.ndarray, lane: int, share: float, into: int) -> None:
 
 @standalone
 def _trace(
-    address: int, steps: int, values: np.ndarray, arrival: np.ndarray, last_arrival: int, calendar: np.ndarray,
-    locks: np.ndarray, rows: np.ndarray, to_come: np.ndarray, state: np.ndarray, chances: np.ndarray, paths: Paths,
+    address: int, steps: int, values: np.ndarray, arrival: np.ndarray, last_arrival: int, calendars: np.ndarray,
+    locks: np.ndarray, rows: np.ndarray, to_come: np.ndarray, state: np.ndarray, chances: np.ndarray,
+    expected: np.ndarray, waiting: np.ndarray,
 ) -> int:  # fmt: skip
-    """Fill in the paths. Lane 0 waits for the vaccine's last date, and each earlier date branches off it.
+    """Fill in the paths. Each calendar has a lane that waits for the vaccine's last date.
 
-    Once a branch has burnt out its model is linear, so it joins lane 1, which is the mean of all such branches.
-    `to_come`, [day, 2, row], weighs the deaths to come and the highest load to come.
+    If it has earlier dates there is one calendar, and they branch off lane 0. Once a branch has burnt out its model is
+    linear, so it joins lane 1, which is the mean of all such branches. `to_come`, [day, 2, row], weighs the deaths to
+    come and the highest load to come.
     """
-    count, peak = 2, 0.0
+    count, peak = max(len(calendars), 2), 0.0
     for day in range(len(arrival)):
         if arrival[day] and day < last_arrival:
             _blend(state, 0, 1.0, count)
@@ -101,18 +104,18 @@ def _trace(
             chances[0] = max(chances[0] - arrival[day], arrival[last_arrival])
             count += 1
         for lane in range(count):
-            is_waiting = lane == 0 and (day < last_arrival or last_arrival == len(values))
+            is_waiting = lane < len(calendars) and (day < last_arrival or last_arrival == len(values))
             state[lane // LANES, _CONTACT, lane % LANES] = is_waiting
             for group in range(len(locks)):
-                in_force = is_waiting and day < len(calendar)
-                state[lane // LANES, locks[group], lane % LANES] = calendar[day, group] if in_force else 0.0
-            if chances[lane]:
+                in_force = is_waiting and day < calendars.shape[1]
+                state[lane // LANES, locks[group], lane % LANES] = calendars[lane, day, group] if in_force else 0.0
+            for row in range(state.shape[1] if lane < len(calendars) else 0):
+                waiting[lane, day, row] = _value(state, row, lane)
+            if len(expected) and chances[lane]:
                 peak = max(peak, _value(state, _PEAK_LOAD, lane))
                 for row in range(state.shape[1]):
-                    paths.expected[day, row] += chances[lane] * _value(state, row, lane)
-        paths.expected[day, _PEAK_LOAD] = peak
-        for row in range(state.shape[1]):
-            paths.waiting[day, row] = _value(state, row, 0)
+                    expected[day, row] += chances[lane] * _value(state, row, lane)
+                expected[day, _PEAK_LOAD] = peak
         for lane in range(count - 1, 1 if len(to_come) else count, -1):
             deaths = load = 0.0
             for index in range(len(rows)):
@@ -130,21 +133,33 @@ def _trace(
 
 
 def follow_calendar(system: FlowSystem, calendar: np.ndarray) -> Paths:
-    steps, lanes = fine_steps(system), np.count_nonzero(system.arrival) + 1
+    return follow_calendars(system, [calendar])[0]
+
+
+def follow_calendars(system: FlowSystem, calendars: Sequence[np.ndarray]) -> list[Paths]:
+    """The paths under calendars of one length. They share the kernel's lanes, unless the vaccine's dates need those."""
+    steps, dates = fine_steps(system), np.count_nonzero(system.arrival)
     rows, to_come = np.zeros(0, np.int64), np.zeros((0, 2, 0))
-    if lanes > _FEW_DATES and not system.structure.quadratic:  # a quadratic loss of a mean is not the mean loss
+    if dates >= _FEW_DATES and not system.structure.quadratic:  # a quadratic loss of a mean is not the mean loss
         tail = tail_weights(system, steps)
         rows, to_come = np.array(tail.rows), tail.weights[:, [DEAD, REACH]].copy()
         to_come[:, 0, [row in system.dead for row in tail.rows]] = 0
-    chances = np.zeros(lanes)
-    chances[0] = 1
-    paths = Paths(*np.zeros((2, len(system.arrival), len(system.start))))
-    _trace(
-        day_kernel(system.structure).address, steps, system.values, system.arrival, system.last_arrival,
-        np.ascontiguousarray(calendar, dtype=float), np.array(system.locks), rows, to_come,
-        new_state(system.start, len(chances)), chances, paths,
-    )  # fmt: skip
-    return paths
+    kernel, days = day_kernel(system.structure), len(system.arrival)
+
+    def follow(part: slice) -> list[Paths]:
+        together = np.array(calendars[part], dtype=float, order="C")
+        chances = np.zeros(len(together) + dates)
+        chances[0] = 1
+        expected = np.zeros((days if dates > 1 else 0, len(system.start)))
+        waiting = np.empty((len(together), days, len(system.start)))
+        _trace(
+            kernel.address, steps, system.values, system.arrival, system.last_arrival, together,
+            np.array(system.locks), rows, to_come, new_state(system.start, len(chances)), chances, expected, waiting,
+        )  # fmt: skip
+        return [Paths(expected if dates > 1 else each, each) for each in waiting]
+
+    parts = chunks(len(calendars), 1 if dates > 1 else LANES)
+    return [paths for part in in_parallel(follow, parts, "Simulating") for paths in part]
 
 
 def reproduction_numbers(system: FlowSystem, states: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -25,3 +25,18 @@ def target_machine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     return llvm.Target.from_default_triple().create_target_machine(*describe_processor(), opt=3, jit=True)
+
+
+def assemble(source: str, machine: Any) -> bytes:
+    """An object file from LLVM's instructions."""
+    module = llvm.parse_assembly(source)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    return machine.emit_object(module)
+
+
+def link(code: bytes, symbol: str) -> tuple[int, Any]:
+    """The address of a function in an object file, and the owner of its memory, which the caller must keep."""
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine.get_function_address(symbol), engine

@@ -4,13 +4,12 @@ import ctypes
 from collections.abc import Iterable
 from typing import Any, Generic, TypeVar
 
-import llvmlite.binding as llvm
 import numpy as np
 
 from epiplan.engine.code_cache import CachedCode
 from epiplan.engine.fingerprint import layout_of
 from epiplan.engine.native import Function, on_first_call
-from epiplan.engine.processor import target_machine
+from epiplan.engine.processor import link
 
 Fields = TypeVar("Fields", bound=tuple[Any, ...])
 
@@ -55,19 +54,17 @@ class _Loop:
         arguments = tuple(each.value if isinstance(each, Constant) else each for each in arguments)
         numbers, self.kinds = _flattened(arguments)
         types = [_C_TYPES[type(number)] for number in numbers]
-        cached = CachedCode(function, self.kinds, layout_of(arguments, type))
+        cached = CachedCode.of_loop(function, self.kinds, layout_of(arguments, type))
         if (stored := cached.load()) is None:
             from epiplan.engine.compiler import compile_object
 
             name, code = compile_object(function, arguments)
             cached.save(stored := name.encode() + b"\0" + code)
         symbol, _, code = stored.partition(b"\0")
-        self.engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())  # owns the machine code
-        self.engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-        self.engine.finalize_object()
+        address, self.engine = link(code, symbol.decode())
         # The first two arguments are the places for the result and for an exception.
         signature = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *types)
-        self.call = signature(self.engine.get_function_address(symbol.decode()))
+        self.call = signature(address)
 
     def __call__(self, *arguments: Any) -> int:
         numbers, kinds = _joined(each.flat if isinstance(each, Constant) else _flattened(each) for each in arguments)

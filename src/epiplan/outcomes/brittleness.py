@@ -1,13 +1,18 @@
 """How a plan fares, unchanged, when the world is a little different."""
 
+import operator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from epiplan.model import FlowSystem, flow_system
-from epiplan.outcomes.outcome import Outcome, outcome_of
+from epiplan.engine.paths import calendars_of, follow_calendars
+from epiplan.model import FlowSystem, Row, flow_system
+from epiplan.notices import Command, Notice
+from epiplan.outcomes.outcome import Outcome
 from epiplan.policy import Trigger
+from epiplan.progress import in_parallel
 from epiplan.scenario import Scenario
 
 VACCINE_DELAY_DAYS, START_DELAY_DAYS, HIGHER_R = 90, 7, 1.1
@@ -48,38 +53,47 @@ def _with_higher_r(scenario: Scenario) -> Scenario:
     return _shifted(scenario, reproduction=_shifted(scenario.reproduction, **higher))
 
 
-class Stress:
-    def __init__(self, system: FlowSystem) -> None:
-        self.system = system
-        self.vaccine_late = flow_system(_with_late_vaccine(system.scenario))
-        self.higher_r = flow_system(_with_higher_r(system.scenario))
+def _started_late(planned: Outcome) -> np.ndarray:
+    """Each group's first week is lost and the other dates stay. A trigger waits, then acts as before."""
+    calendar = planned._calendar
+    if not calendar.any():
+        return calendar
+    starts = (calendar > 0).argmax(axis=0) + START_DELAY_DAYS
+    if isinstance(planned.policy, Trigger):
+        return calendars_of(planned._system, [replace(planned.policy, earliest_start=starts[0])])[0]
+    return calendar * (np.arange(len(calendar))[:, None] >= starts)
 
-    def __call__(self, planned: Outcome) -> dict[str, Shock]:
-        policy = planned.policy
-        outcomes = (
-            outcome_of(self.vaccine_late, policy),
-            self._started_late(planned),
-            outcome_of(self.higher_r, policy),
-        )
-        return {name: Shock(each.loss, each.deaths_per_million) for name, each in zip(SHOCKS, outcomes, strict=True)}
 
-    def _started_late(self, planned: Outcome) -> Outcome:
-        """Each group's first week is lost and the other dates stay. A trigger waits, then acts as before."""
-        calendar = planned._calendar
-        if not calendar.any():
-            return planned
-        starts = (calendar > 0).argmax(axis=0) + START_DELAY_DAYS
-        if isinstance(planned.policy, Trigger):
-            return outcome_of(self.system, replace(planned.policy, earliest_start=starts[0]))
-        return outcome_of(self.system, planned.policy, calendar * (np.arange(len(calendar))[:, None] >= starts))
+def stress_test(planned: Sequence[Outcome]) -> list[dict[str, Shock]]:
+    """Each of one scenario's outcomes under each of `SHOCKS`."""
+
+    def followed(system: FlowSystem, calendars: list[np.ndarray]) -> list[Shock]:
+        ends = np.array([paths.expected[-1] for paths in follow_calendars(system, calendars)])
+        losses = ends[:, Row.OUTPUT_LOSS] + ends[:, Row.LIFE_LOSS]
+        deaths = (ends - system.start)[:, system.dead].sum(axis=1) * 1e6
+        return list(map(Shock, losses.tolist(), deaths.tolist()))
+
+    def in_another(scenario: Scenario) -> list[Shock]:
+        system = flow_system(scenario)
+        return followed(system, [calendars_of(system, [each.policy])[0] for each in planned])
+
+    system = planned[0]._system
+    trials = (
+        lambda: in_another(_with_late_vaccine(system.scenario)),
+        lambda: followed(system, list(map(_started_late, planned))),
+        lambda: in_another(_with_higher_r(system.scenario)),
+    )
+    by_shock = in_parallel(operator.call, trials, "Trying shocks")
+    return [dict(zip(SHOCKS, shocks, strict=True)) for shocks in zip(*by_shock, strict=True)]
 
 
 def brittleness_warning(planned: Outcome, shocks: dict[str, Shock]) -> tuple[str, ...]:
     name, worst = max(shocks.items(), key=lambda item: item[1].loss)
     if worst.loss <= _BRITTLE_LOSS * planned.loss or not planned.locked_days:
         return ()
-    return (
+    words = (
         f"This plan is brittle. {SHOCKS[name]}: the loss rises from {planned.loss:.3g} to {worst.loss:.3g}, and deaths "
         f"per million from {planned.deaths_per_million:,.0f} to {worst.deaths_per_million:,.0f}. Weigh the "
-        "alternatives, or plan with `robust`.",
+        "alternatives, or plan with "
     )
+    return (Notice(words, Command("robust"), ".", kind="brittle"),)

@@ -1,12 +1,13 @@
 """What one policy leads to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiplan.engine.paths import Paths, calendars_of, follow_calendar, reproduction_numbers
+from epiplan.engine.paths import Paths, calendars_of, follow_calendars, reproduction_numbers
 from epiplan.errors import InputError
 from epiplan.model import Column, FlowSystem, Row, flow_system
 from epiplan.outcomes.immunity import herd_immunity_level
@@ -195,11 +196,18 @@ def checked_policy(policy: Policy | None, scenario: Scenario) -> Policy:
     return policy or NO_INTERVENTION
 
 
-def outcome_of(system: FlowSystem, policy: Policy, calendar: np.ndarray | None = None) -> Outcome:
+def outcome_of(system: FlowSystem, policy: Policy) -> Outcome:
     """The outcome of a policy that may have been made for another scenario: it ends when the vaccine comes."""
-    if calendar is None:
-        calendar = calendars_of(system, [policy])[0]
-    paths = follow_calendar(system, calendar)
+    return outcomes_of(system, [policy])[0]
+
+
+def outcomes_of(system: FlowSystem, policies: Sequence[Policy]) -> list[Outcome]:
+    calendars = [calendars_of(system, [policy])[0] for policy in policies]
+    followed = zip(policies, calendars, follow_calendars(system, calendars), strict=True)
+    return [_outcome(system, *each) for each in followed]
+
+
+def _outcome(system: FlowSystem, policy: Policy, calendar: np.ndarray, paths: Paths) -> Outcome:
     end, population = paths.expected[-1], system.scenario.population
     dead = (end - system.start)[system.dead]
     locked_days = paths.expected[:, system.locks].sum(axis=0)

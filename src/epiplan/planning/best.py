@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from epiplan.engine.scorer import warm_up
 from epiplan.model import flow_system
 from epiplan.notices import by_weight
-from epiplan.outcomes.brittleness import Shock, Stress, brittleness_warning
-from epiplan.outcomes.outcome import Outcome, outcome_line, outcome_of
+from epiplan.outcomes.brittleness import Shock, brittleness_warning, stress_test
+from epiplan.outcomes.outcome import Outcome, outcome_line, outcomes_of
 from epiplan.policy import NO_INTERVENTION, Lockdown, Policy
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
@@ -95,9 +95,9 @@ def plan(
 
     alternatives, loss_map = choice.survey()
     full_lockdown = Lockdown(options.limits.earliest_start, scenario.last_policy_day)
-    listed = dict.fromkeys([*choice.by_work_days.values(), *alternatives, NO_INTERVENTION, full_lockdown])
-    outcomes, stress = {policy: outcome_of(system, policy) for policy in listed}, Stress(system)
-    shocks = {policy: stress(outcome) for policy, outcome in outcomes.items()}
+    listed = list(dict.fromkeys([*choice.by_work_days.values(), *alternatives, NO_INTERVENTION, full_lockdown]))
+    outcomes = dict(zip(listed, outcomes_of(system, listed), strict=True))
+    shocks = dict(zip(listed, stress_test(list(outcomes.values())), strict=True))
     best = outcomes[choice.policy]
     return Plan(
         scenario=scenario,

@@ -10,9 +10,9 @@ from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS
 from epiplan.errors import InfeasibleError
 from epiplan.model import FlowSystem, flow_system
 from epiplan.policy import NO_INTERVENTION, Policy
-from epiplan.progress import in_parallel, track
+from epiplan.progress import chunks, in_parallel, track
 from epiplan.search.choose import best_for, check_capacity
-from epiplan.search.exhaustive import CYCLE_LEVELS, LOCKDOWN_LEVELS, chunks, stems_per_chunk
+from epiplan.search.exhaustive import CYCLE_LEVELS, LOCKDOWN_LEVELS, stems_per_chunk
 from epiplan.search.families import Options, TriggerGrid
 from epiplan.search.stems import Stems
 from epiplan.search.triggers import triggers_on

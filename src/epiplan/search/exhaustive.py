@@ -17,7 +17,7 @@ from epiplan.engine.rebound import NO_REBOUND, Rebound
 from epiplan.engine.scorer import loss_of
 from epiplan.engine.standalone import Constant
 from epiplan.policy import FixedPolicy, Policy
-from epiplan.progress import in_parallel
+from epiplan.progress import chunks, in_parallel
 from epiplan.search.criteria import Criterion
 from epiplan.search.families import Limits
 from epiplan.search.stems import Stems
@@ -44,10 +44,6 @@ def best_of(worlds: Worlds, criterion: Criterion, limits: Limits, policies: Sequ
 
 def better(first: Found, second: Found) -> Found:
     return second if round(second.value, _TIE_DECIMALS) < round(first.value, _TIE_DECIMALS) else first
-
-
-def chunks(count: int, size: int) -> list[slice]:
-    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def stems_per_chunk(worlds: Worlds) -> int:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from epiplan.engine.kernel import LANES
 from epiplan.engine.scorer import loss_of
 from epiplan.policy import Policy
-from epiplan.progress import in_parallel, track
-from epiplan.search.exhaustive import chunks, stems_per_chunk
+from epiplan.progress import chunks, in_parallel, track
+from epiplan.search.exhaustive import stems_per_chunk
 from epiplan.search.stems import Stems
 from epiplan.search.worlds import World, Worlds
 
@@ -21,6 +22,8 @@ _SAME_CYCLE_DAYS = np.array([_NEAR_DAYS, 28, 28])
 _MOST_MAP_WORK = 6e9  # steps of one row, or a few seconds
 _CYCLE_MAP_POINTS = 80
 _MOST_DESCENTS = 20
+_MAP_PARTS = 16
+_SAME_LOSS = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,7 @@ class LossMap:
 def local_minima(loss: np.ndarray, reach: int) -> np.ndarray:
     """The indices, best first, of the points that are lowest within `reach` along every axis."""
     lowest = loss
-    for axis in range(loss.ndim):
+    for axis in np.flatnonzero(np.array(loss.shape) > 1):
         padding = [(reach * (other == axis),) * 2 for other in range(loss.ndim)]
         padded = np.pad(lowest, padding, constant_values=np.inf)
         lowest = np.minimum.reduce(np.moveaxis(sliding_window_view(padded, 2 * reach + 1, axis), -1, 0))
@@ -67,31 +70,38 @@ class Landscape:
     def loss_map(self) -> LossMap:
         return LossMap(("lock", "release"), self.axes[0], self.axes[2], self.loss.min(axis=1))
 
-    def _losses(self, axes: Sequence[np.ndarray], fine: bool = False) -> np.ndarray:
-        """The loss at every [lock, cycle_from, release]."""
+    def _losses(self, axes: Sequence[np.ndarray], only: np.ndarray | None = None) -> np.ndarray:
+        """The loss at every [lock, cycle_from, release]; or the accurate loss, `only` at some of them."""
         locks, cycle_froms, releases = axes
         stems, ceiling = self.stems, self.stems.limits._ceiling
-        lock_index, start_index = np.nonzero(locks[:, None] <= cycle_froms)
+        asked = np.ones(list(map(len, axes)), bool) if only is None else only
+        lock_index, start_index = np.nonzero((locks[:, None] <= cycle_froms) & asked.any(axis=2))
 
         def score(part: slice) -> np.ndarray:
             lock, cycle_from = locks[lock_index[part]], cycle_froms[start_index[part]]
-            locked, days = stems.locked(lock, cycle_from), np.arange(stems.last + 1)
-            earliest = cycle_from if stems.work_days else lock
-            wanted = (
-                stems.allowed(locked) & (np.bincount(releases, minlength=len(days)) > 0) & (days >= earliest[:, None])
-            )
-            if fine:
-                places, scores = self.world.accurate.survivors(stems.calendars(locked), wanted, ceiling=(ceiling,) * 2)
-            else:
+            locked, earliest = stems.locked(lock, cycle_from), cycle_from if stems.work_days else lock
+            wanted = np.zeros((len(lock), stems.last + 1), bool)
+            wanted[:, releases] = asked[lock_index[part], start_index[part]] & (releases >= earliest[:, None])
+            wanted &= stems.allowed(locked)
+            if only is None:
                 places, scores = self.world.survivors(stems.calendars(locked), wanted, ceiling)
+            else:
+                places, scores = self.world.accurate.survivors(stems.calendars(locked), wanted, ceiling=(ceiling,) * 2)
             loss = np.full(wanted.shape, np.inf)
             loss.flat[places] = loss_of(scores)
             return loss[:, releases]
 
-        loss = np.full((len(locks), len(cycle_froms), len(releases)), np.inf)
-        parts = chunks(len(lock_index), self.chunk_size)
+        loss = np.full(asked.shape, np.inf)
+        # Enough parts to share among the cores and to show progress by.
+        parts = chunks(len(lock_index), min(self.chunk_size, LANES * math.ceil(len(lock_index) / LANES / _MAP_PARTS)))
         loss[lock_index, start_index] = np.vstack(list(in_parallel(score, parts, "Mapping the loss")))
         return loss
+
+    def _nearby(self, axes: Sequence[np.ndarray]) -> np.ndarray:
+        """The losses, scored accurately for lockdowns where the quick scorer cannot tell which is lowest."""
+        loss = self._losses(axes)
+        close = (loss <= loss.min() * (1 + self.world.tolerance) + _SAME_LOSS) & (loss < np.inf)
+        return loss if self.stems.work_days or close.sum() < 2 else self._losses(axes, close)
 
     def _descend(self, dates: np.ndarray, known: list[np.ndarray]) -> tuple[float, np.ndarray] | None:
         """Move to the lowest point nearby until there is none lower, or the way leads to a known minimum."""
@@ -99,9 +109,9 @@ class Landscape:
         while not any(self._same(dates, other) for other in known):
             axes = [np.arange(max(day - _NEAR_DAYS, first), min(day + _NEAR_DAYS, last) + 1) for day in dates]
             axes[1] = axes[1] if self.stems.work_days else dates[1:2]
-            loss = self._losses(axes, fine=not self.stems.work_days)
+            loss = self._nearby(axes)
             here = loss[tuple(dates - [axis[0] for axis in axes])]
-            if loss.min() >= here - 1e-12:
+            if loss.min() >= here - _SAME_LOSS:
                 return (here, dates) if here < np.inf else None
             dates = np.array(
                 [axis[index] for axis, index in zip(axes, np.unravel_index(loss.argmin(), loss.shape), strict=True)]

@@ -56,7 +56,7 @@ class World:
                 break
 
     def _use_steps(self, steps: int) -> None:
-        self._steps = steps
+        self._steps, self._error = steps, 0.0
         self.trusted = Scorer(self.system, steps if self.system.structure.is_smooth else steps * FINE_STEPS)
         self.rebound = functools.cache(self.trusted.rebound)
 
@@ -71,12 +71,18 @@ class World:
     def accurate(self) -> Scorer:
         return self._scorer(self._steps * FINE_STEPS)
 
+    @property
+    def tolerance(self) -> float:
+        """A share of the loss far over any error that the trusted scorer has shown."""
+        return min(100 * self._error, LOSS_MARGIN)
+
     def confirm(self, quick: np.ndarray, accurate: np.ndarray) -> bool:
         """Whether two sets of scores agree as they must. If not, the step is halved."""
         loss, peak = loss_of(accurate), np.maximum(accurate[:, PEAK], 1)
         losses_agree = abs(loss_of(quick) - loss) <= LOSS_MARGIN / 4 * loss + 1e-14
         peaks_agree = abs(np.maximum(quick[:, PEAK], 1) - peak) <= PEAK_MARGIN / 4 * peak + 1e-8
         if (losses_agree & peaks_agree).all():
+            self._error = max(self._error, (abs(loss_of(quick) - loss) / (loss + 1e-14)).max())
             return True
         if self._steps >= steps_per_day(self.system) * 2**_MAX_HALVINGS:
             raise SolverError(f"The losses of '{self.system.scenario.name}' do not settle as the time step shrinks.")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem, flow_system
-from epiplan.outcomes.outcome import Outcome, outcome_line, outcome_of
+from epiplan.outcomes.outcome import Outcome, outcome_line, outcomes_of
 from epiplan.outcomes.outcome_warnings import said_of
 from epiplan.policy import Cycle, Policy
 from epiplan.progress import track
@@ -109,7 +109,7 @@ def _matrix(
     plans += [(GIVEN_POLICY, given)] if given else []
     columns = []
     for (actual, system), choice in zip(systems.items(), choices, strict=True):
-        outcomes = [outcome_of(system, policy) for _, policy in plans]
+        outcomes = outcomes_of(system, [policy for _, policy in plans])
         within = [options.limits._are_kept_by(outcome) for outcome in outcomes]
         best = outcomes[list(systems).index(actual)].loss
         if not choice.certified:  # another scenario's plan may beat a local search

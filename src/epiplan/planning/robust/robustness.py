@@ -13,8 +13,8 @@ from epiplan.engine.scorer import warm_up
 from epiplan.errors import InfeasibleError, InputError, suggest
 from epiplan.model import FlowSystem, flow_system
 from epiplan.notices import by_weight
-from epiplan.outcomes.brittleness import Shock, Stress
-from epiplan.outcomes.outcome import Outcome, outcome_of
+from epiplan.outcomes.brittleness import Shock, stress_test
+from epiplan.outcomes.outcome import Outcome, outcomes_of
 from epiplan.outcomes.outcome_warnings import overflow_risk
 from epiplan.planning.robust.scenario_set import ScenarioSet
 from epiplan.planning.robust.spread import Spread, spreads_of
@@ -128,7 +128,7 @@ def robust(
 
     spread = spreads_of(scenario_set.members, policies, judge, options.limits)
     fresh = _on_fresh_draws(scenario_set.fresh, policies, judge, options) if scenario_set.fresh else None
-    best, nominal = (outcome_of(nominal_system, policy) for policy in policies.values())
+    best, nominal = outcomes_of(nominal_system, list(policies.values()))
     warnings = (*scenario_set.warnings, *_warnings(spread, fresh, nominal, options))
     figures = spread["robust"]._figures
     deaths = figures["deaths_per_million"] * [each.population / 1e6 for each in scenario_set.members]
@@ -141,7 +141,7 @@ def robust(
         value=spread["robust"].value,
         best=best,
         nominal=nominal,
-        brittleness=Stress(nominal_system)(best),
+        brittleness=stress_test([best])[0],
         spread=spread,
         fresh=fresh,
         cost_of_protection=best.loss - nominal.loss,

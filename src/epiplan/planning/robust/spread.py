@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epiplan.engine.paths import calendars_of, follow_calendar
+from epiplan.engine.paths import calendars_of, follow_calendars
 from epiplan.model import Row, flow_system
 from epiplan.outcomes.bands import BANDED, Bands, quantile_table
 from epiplan.outcomes.outcome import daily_totals
@@ -51,9 +51,11 @@ def spreads_of(
 
     def follow(index: int) -> None:
         system = flow_system(scenarios[index])
-        for line, path, policy in zip(lines[:, index], paths[:, index], policies.values(), strict=True):
-            calendar = calendars_of(system, [policy])[0]
-            totals = daily_totals(system, followed := follow_calendar(system, calendar))
+        calendars = [calendars_of(system, [policy])[0] for policy in policies.values()]
+        for line, path, calendar, followed in zip(
+            lines[:, index], paths[:, index], calendars, follow_calendars(system, calendars), strict=True
+        ):
+            totals = daily_totals(system, followed)
             path[:] = [totals[key][:days] for key in BANDED]
             output_loss, peak = followed.expected[-1, [Row.OUTPUT_LOSS, Row.PEAK_LOAD]]
             loss, dead = totals["cumulative_loss"][-1], totals["cumulative_deaths"][-1]
