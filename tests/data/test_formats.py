@@ -208,3 +208,8 @@ def test_headings_and_code_pages_of_other_scripts(read, wave, encoding, header, 
 @pytest.mark.parametrize("dated", [lambda s: s, lambda s: s.set_axis(s.index.strftime("%Y-%m-%d")), pd.Series.to_frame])
 def test_a_series_may_be_named_after_any_place(wave, name, dated):
     assert read_deaths(dated(wave.rename(name))).total == wave.sum()
+
+
+def test_one_page_of_a_longer_answer_is_doubted(wave, path):
+    path.write_text(json.dumps({"next": "page=2", "results": records(wave)}))
+    assert [(each.kind, each.weight) for each in read_deaths(path).warnings] == [("cut_short", "grave")]

@@ -13,9 +13,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epiplan import AmbiguousInputError, InputError, read_deaths
+from epiplan import AmbiguousInputError, InputError
+from epiplan.data import read_counts
 
-FILES = int(os.environ.get("EPIPLAN_FUZZ", "60"))
+FILES = int(os.environ.get("EPIPLAN_FUZZ", "80"))
 # Headings for the date, any deaths, new deaths, their running total and the cases; and an encoding that has them.
 LANGUAGES = [
     ("date", "deaths", "new_deaths", "cumulative_deaths", "cases", "cp1252"),
@@ -26,6 +27,10 @@ LANGUAGES = [
     ("日付", "死亡者数", "新規死亡者数", "累計死亡者数", "陽性者数", "cp932"),
     ("날짜", "사망자", "신규사망자", "누적사망자", "확진자", "cp949"),
 ]
+OTHER_MEASURES = {
+    "cases": ("date", "cases", "new_cases", "cumulative_cases", "deaths", "cp1252"),
+    "admissions": ("Date", "Admissions", "Daily admissions", "Total admissions", "Patients in hospital", "cp1252"),
+}
 DATE_FORMS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d.%m.%Y", "%Y%m%d", "%d %b %Y", "%Y-%m-%dT17:00:00"]
 
 
@@ -34,9 +39,11 @@ class Case:
     """A table in the making, with the truth about it and the right answer to each question."""
 
     random: np.random.Generator
+    measure: str = "deaths"
     options: dict = field(default_factory=dict)
     answers: dict = field(default_factory=dict)
     quirks: list = field(default_factory=list)
+    unreported: int = 0  # the last reports, which are placeholders
 
     def pick(self, *choices):
         self.quirks.append(choice := choices[self.random.integers(len(choices))])
@@ -53,7 +60,7 @@ def wave(case, weekly):
     mean = case.pick(3, 40, 900) * (0.03 + np.exp(-(((days - peak) / width) ** 2)))
     deaths = case.random.negative_binomial(30, 30 / (30 + mean)) + (days == 0)
     new = pd.Series(deaths, pd.date_range(case.pick("2020-03-02", "2020-11-16", "2025-12-01"), periods=len(days)))
-    return new.resample("W").sum() if weekly else new
+    return new.resample(case.pick("W-SUN", "W-SUN", "W-SAT")).sum() if weekly else new
 
 
 def parts_of(case, new):
@@ -69,10 +76,11 @@ def parts_of(case, new):
         case.options["region"] = "North"
         return [({"region": "North"}, new), ({"region": "South"}, other)]
     if split == "measures":
-        return [({"indicator": "deaths"}, new), ({"indicator": case.pick("cases", "admissions")}, 9 * other)]
+        rival = case.pick(*sorted({"deaths", "cases", "admissions"} - {case.measure}))
+        return [({"indicator": case.measure}, new), ({"indicator": rival}, 9 * other)]
     if split == "nested":
         case.options["region"] = "Utopia"
-        mark = case.pick("", "Total", None)
+        mark = case.pick("", "NA", "Total", None)
         rows = [(None, None, new), ("Hill", None, first), ("Dale", None, new - first), ("Hill", "Ash", town)]
         rows += [("Hill", "Elm", first - town)] * case.has("all towns", 0.7)
         return [
@@ -88,10 +96,17 @@ def date_columns(case, heading, ends, weekly):
     case.answers["date_order"] = "mdy" if form.startswith("%m") else "dmy"
     if not weekly:
         if case.has("parts", 0.15):
+            if case.has("day of the year", 0.2):
+                return {"year": ends.year, "day_of_year": ends.day_of_year}
             names = case.pick(("year", "month", "day"), ("yyyy", "mm", "dd"), ("Jahr", "Monat", "Tag"))
             return dict(zip(names, (ends.year, ends.month, ends.day), strict=True))
         return {heading: ends.strftime(form)}
     starts, form = ends - pd.Timedelta(days=6), form.removesuffix("T17:00:00")
+    wednesdays = ends - pd.Timedelta(days=3)  # an MMWR week belongs to the year of its Wednesday
+    years, numbers = wednesdays.year, (wednesdays.day_of_year + 6) // 7
+    if ends[0].day_name() == "Saturday":
+        packed = {"epiweek": 100 * years + numbers}
+        return packed if case.has("packed", 0.5) else {"MMWR Year": years, "MMWR Week": numbers}
     return {
         "end": {"Week ending": ends.strftime(form)},
         "ISO": {"week": ends.strftime("%G-W%V")},
@@ -110,10 +125,13 @@ def table_of(case, new, weekly, language):
     holes = case.random.choice(np.arange(2, len(new) - 1), 2) if form != "new" and case.has("placeholders") else []
     placeholder, late_start = case.pick(0, 1, -1), form == "both" and not len(holes) and case.has("late start", 0.4)
     with_cases = heading != "value" and case.has("cases", 0.5)
+    unreported = case.pick(1, 2, 5) if form == "running" and new[:-7].sum() > 50 and case.has("tail") else 0
+    case.unreported = unreported
     frames = []
     for labels, deaths in parts:
         counts, totals = np.array(deaths, object), np.cumsum(np.asarray(deaths))
         totals[[day for day in holes if totals[day - 2] > 20]] = placeholder
+        totals[len(new) - unreported :] = placeholder
         counts[: len(new) // 3 * late_start] = ""
         columns = (
             {daily: counts, cumulative: totals} if form == "both" else {heading: counts if form == "new" else totals}
@@ -122,6 +140,9 @@ def table_of(case, new, weekly, language):
             pd.DataFrame({**dates, **labels, **({cases: 7 * np.asarray(deaths) + 3} if with_cases else {}), **columns})
         )
     table = pd.concat(frames, ignore_index=True)
+    if "Start date" in dates and form == "new" and len(parts) == 1 and case.has("whole period", 0.5):
+        whole = table.iloc[:1].assign(**{"End date": dates["End date"][-1], heading: new.sum()})
+        table = pd.concat([table, whole], ignore_index=True)
     if case.has("row numbers", 0.15):
         table.insert(0, case.pick("id", "No."), np.arange(len(table)) + 1)
     order = case.pick("as made", "reversed", "shuffled")
@@ -141,7 +162,19 @@ def line_list(case, new):
 
 
 def save(case, table, encoding, path):
-    form = case.pick("csv", "csv", "csv", "gzip", "zip", "json")
+    form = case.pick("csv", "csv", "csv", "gzip", "zip", "json", "xlsx", "parquet", "stata")
+    if form == "xlsx" and len(table) < 300:
+        with path.open("wb") as file, pd.ExcelWriter(file, engine="openpyxl") as book:
+            table.iloc[:5].to_excel(book, sheet_name=case.measure, index=False)
+            table.to_excel(book, sheet_name="Table 1", index=False)
+            book.book[case.measure].sheet_state = "hidden"
+        return
+    if form == "parquet":
+        table.astype(str).to_parquet(path, index=False)
+        return
+    if form == "stata" and all(name.isidentifier() for name in table):
+        table.astype(str).to_stata(path, write_index=False, version=118)
+        return
     if form == "json":
         records = json.loads(table.to_json(orient=case.pick("records", "columns", "split"), index=None))
         if isinstance(records, dict) and "data" not in records:
@@ -159,26 +192,33 @@ def save(case, table, encoding, path):
 
 
 def read_answering(path, case):
-    """The series, once the questions that have a right answer are answered. None if the file is refused."""
+    """The series, once each question with a right answer is answered and each value that is advised is given.
+
+    None if the file is refused.
+    """
     options = dict(case.options)
     while True:
         try:
-            return read_deaths(path, **options)
+            return read_counts(path, case.measure, **options)
         except AmbiguousInputError as question:
             if question.option in options or case.answers.get(question.option) not in question.choices:
                 return None
             options[question.option] = case.answers[question.option]
-        except InputError:
-            return None
+        except InputError as refusal:
+            advised = {mend.name: mend.value for mend in getattr(refusal.args[0], "mends", ()) if mend.value}
+            if advised.keys() <= options.keys():
+                return None
+            options |= advised
 
 
 def made(seed, path):
     case = Case(np.random.default_rng(seed))
-    weekly, language = case.has("weekly", 0.3), case.pick(*LANGUAGES)
+    weekly, case.measure = case.has("weekly", 0.3), case.pick(*["deaths"] * 4, *OTHER_MEASURES)
+    language = OTHER_MEASURES.get(case.measure) or case.pick(*LANGUAGES)
     new = wave(case, weekly)
-    listed = not weekly and 20 < new.sum() < 3000 and case.has("line list")
+    listed = case.measure == "deaths" and not weekly and 20 < new.sum() < 3000 and case.has("line list")
     save(case, line_list(case, new) if listed else table_of(case, new, weekly, language), language[-1], path)
-    return case, new
+    return case, new[: len(new) - case.unreported]
 
 
 def misreading(series, new):

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from epiplan import AmbiguousInputError, read_deaths
+from epiplan.data import read_counts
 
 
 @pytest.fixture
@@ -27,6 +28,8 @@ def people(wave):
             "Latitude": random.uniform(40, 41, size),
             "Serial": random.permutation(size),
             "Comorbid": random.integers(2, size=size),
+            "Doses": random.integers(4, size=size),
+            "death_id": 13 * random.permutation(size),
         }
     )
 
@@ -43,6 +46,9 @@ def people(wave):
         ["Serial"],
         ["Date reported", "Age at death", "Days in hospital", "Latitude", "Comorbid"],
         ["Died", "Age at death"],
+        ["Sex", "Days in hospital"],
+        ["Age group", "Doses"],
+        ["death_id", "Sex"],
     ],
 )
 @pytest.mark.parametrize("repeats", [None, "add"])
@@ -85,3 +91,15 @@ def test_counts_by_age_or_place_are_no_list(people, heading, by):
         .rename(columns={"Age at death": "age"})
     )
     assert read_deaths(table, region="all" if by == "County" else None).total == len(people)
+
+
+def test_each_measure_of_one_list_is_counted_by_its_own_date(wave, people):
+    onset = people["Date of death"]
+    table = people[["Sex"]].assign(
+        date_onset=onset,
+        date_admitted=(onset + pd.Timedelta(days=5))[::4],
+        date_died=(onset + pd.Timedelta(days=15))[::20],
+    )
+    assert read_counts(table, "cases").daily().to_dict() == wave.to_dict()
+    assert read_counts(table, "admissions").total == table["date_admitted"].count()
+    assert read_deaths(table).total == table["date_died"].count()

@@ -47,8 +47,7 @@ def test_one_part_that_drops_out_keeps_its_total(wave):
 
 def test_a_total_that_starts_again_is_not_taken_as_daily(wave):
     seasons = pd.Series(np.tile(wave.cumsum(), 3)[:-70], pd.date_range("2020-01-01", periods=182), name="deaths")
-    with pytest.raises(InputError):
-        read_deaths(seasons)
+    assert read_deaths(seasons).total == 2 * wave.sum() + wave[:14].sum()
 
 
 @pytest.mark.parametrize("whole", ["", "Total", "namesake"])
@@ -171,7 +170,8 @@ def test_a_dump_in_weekly_counts_is_spread_and_a_last_one_is_doubted(wave):
     weeks = (10 * wave).resample("W").sum().rename_axis("week ending")
     assert not read_deaths(weeks).warnings
     middle, last = weeks + 3000 * (weeks.index == "2020-05-10"), weeks + 3000 * (weeks.index == "2020-05-24")
-    assert read_deaths(middle).intervals["deaths"].iloc[-3] < 1.5 * weeks.iloc[-3]
+    before, mended, after = read_deaths(middle).intervals["deaths"].iloc[-4:-1]
+    assert before > mended > after
     (doubt,) = read_deaths(last).warnings
     assert (doubt.weight, read_deaths(last, **followed(doubt)).total) == ("grave", weeks[:-1].sum())
 
@@ -199,3 +199,42 @@ def test_mondays_that_hold_their_weekends_are_told_from_weekends_that_are_missin
     assert caught_up.daily()["2020-04-04":"2020-04-06"].sum() == pytest.approx(wave["2020-04-04":"2020-04-06"].sum())
     missing = read_deaths(wave[weekdays])
     assert (missing.daily().isna().sum(), kinds(missing)) == (22, {"missing_days": "grave"})
+
+
+def test_a_total_with_more_zeros_than_reports_is_not_taken_as_daily(wave):
+    totals = wave.cumsum().where(wave.index.day_of_week.isin([3, 6]), 0).rename("deaths")
+    with pytest.raises(AmbiguousInputError, match="running total"):
+        read_deaths(totals)
+    assert read_deaths(totals, kind="cumulative").total == wave.sum()
+
+
+@pytest.mark.parametrize("day", [25, 40, 70])
+def test_a_total_that_starts_again_is_counted_on(wave, day):
+    totals = pd.concat([wave[:day].cumsum(), wave[day:].cumsum()])
+    series = read_deaths(totals, kind="cumulative")
+    assert (series.daily().tolist(), kinds(series)) == (wave[1:].tolist(), {"restarted_total": "caution"})
+
+
+@pytest.mark.parametrize("blank", ["", "NA", "-"])
+def test_a_state_is_not_added_to_the_one_town_that_is_listed_beside_it(wave, blank):
+    table = pd.concat({("Hill", blank): 10 * wave, ("Hill", "Ash"): wave}, names=["state", "city"]).rename("deaths")
+    series = read_deaths(table.reset_index(), region="Hill")
+    assert series.total == 10 * wave.sum()
+    assert read_deaths(table.reset_index(), **followed(series.warnings[0])).total == 11 * wave.sum()
+
+
+def test_rows_by_sex_are_not_added_to_rows_by_age(wave):
+    parts = {"Female": wave, "Male": 2 * wave, "0-64": wave // 2, "65+": 2 * wave}
+    assert read_deaths(pd.concat(parts, names=["group"]).rename("deaths").reset_index()).total == 3 * wave.sum()
+
+
+def test_another_column_does_not_stand_in_for_empty_deaths_or_get_offered_for_them(wave):
+    with pytest.raises(AmbiguousInputError, match="'deaths' is empty"):
+        read_deaths(wave.to_frame("count").assign(deaths=None))
+    with pytest.raises(AmbiguousInputError, match="something else"):
+        read_deaths(cases := wave.to_frame("new cases"))
+    assert kinds(read_deaths(cases, column="new cases")) == {"other_measure": "caution"}
+
+
+def test_a_series_named_after_a_place_is_taken_without_a_doubt(wave):
+    assert not read_deaths(wave.rename("United States")).warnings

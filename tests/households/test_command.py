@@ -20,7 +20,7 @@ def kinds(result):
 def test_tables_figures_report_and_a_csv_that_reads_back(run):
     shown = run("equilibrium sir-macro --tax best --csv best.csv --report best.html --plot best.png")
     assert "a local optimum, peaks at 72% on day 259" in " ".join(shown.split()) and "+$797 bn" in shown
-    assert Path("best.html").read_text("utf-8").count("<img") == 2 and Path("best-choices.png").exists()
+    assert Path("best.html").read_text("utf-8").count('class="figure"') == 2 and Path("best-choices.png").exists()
     again = run("equilibrium sir-macro --tax best.csv --json")
     assert again["tax"][::7] == approx(pd.read_csv("best.csv")["tax"].tolist())
     assert again["money"]["welfare_gain"] == approx(797e9, rel=1e-3) and not again["tax_is_local_optimum"]

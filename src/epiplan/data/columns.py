@@ -9,13 +9,17 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.layout import holds_dates
 from epiplan.data.measures import measure_of, plainest
-from epiplan.data.number_formats import is_numeric, numbers_in
+from epiplan.data.number_formats import is_blank, is_numeric, numbers_in
 from epiplan.data.reading import Reading, listing, refusal, unclear
 from epiplan.errors import AmbiguousInputError, InputError
-from epiplan.notices import Option
+from epiplan.notices import Notice, Option
 
 _CALENDAR = (words.YEAR, words.MONTH, words.DAY, words.WEEK)
 _RUNNING = (words.CUMULATIVE, words.RUNNING_OR_SUM)
+_MEASURES = (
+    words.DEATHS, words.CASES, words.ADMISSIONS, words.HOSPITAL, words.INTENSIVE_CARE, words.OTHER_MEASURE,
+    words.NOT_A_COUNT,
+)  # fmt: skip
 
 
 class Choice(NamedTuple):
@@ -45,6 +49,8 @@ def describes_rows(column: pd.Series, dates: pd.Series) -> bool:
     plural = (
         re.search(r"deaths|cases|\d", heading.lower()) or words.NEW.within(heading) or words.CUMULATIVE.within(heading)
     )
+    if not plural and words.IDENTIFIER.within(heading):
+        return True
     if not plural and words.AGE.within(heading) and not words.VALUE.within(heading):
         return True
     calendar = any(part.within(heading) for part in _CALENDAR)
@@ -104,11 +110,30 @@ def choose_columns(table: pd.DataFrame, date_column: str, dates: pd.Series, read
         raise InputError(
             f"None of the columns {listing(table)} holds counts. Give a table with {reading.measure} by date."
         )
+    if empty := [name for name in table.columns if measure_of(name) == reading.measure and _is_empty(table[name])]:
+        raise _which_column(f"Column {empty[0]!r} is empty in these rows.", counts, reading)
     if len(counts) > 1:
-        offered = [name for name in counts if _may_count(name, reading)] or counts
-        raise unclear(f"No heading says that its column counts {reading.measure}.", "column", offered)
+        raise _which_column(f"No heading says that its column counts {reading.measure}.", counts, reading)
     check_sole_column(counts[0], reading)
     return Choice(counts)
+
+
+def _which_column(problem: str, counts: list[str], reading: Reading) -> AmbiguousInputError:
+    """A column that counts something else is never put forward as the answer."""
+    if offered := [name for name in counts if _may_count(name, reading)]:
+        return unclear(problem, "column", offered)
+    message = Notice(
+        f"{problem} The counts in {listing(counts, 6)} seem to be something else. Give a file or region that reports "
+        f"{reading.measure}, or ",
+        Option("column"),
+        " if a heading misleads.",
+        kind="ambiguous",
+    )
+    return AmbiguousInputError(message, "column", counts)
+
+
+def _is_empty(column: pd.Series) -> bool:
+    return all(map(is_blank, column.unique()))
 
 
 def _is_place_name(column: pd.Series, dates: pd.Series) -> bool:
@@ -136,7 +161,7 @@ def _as_told(table: pd.DataFrame, date_column: str, dates: pd.Series, reading: R
                 kind="other_measure",
                 weight="grave",
             )
-        elif named and measure_of(name) not in (None, reading.measure):
+        elif measure_of(name) not in (None, reading.measure) and (named or not _may_count(name, reading)):
             reading.warn(
                 f"Took {name!r} as {reading.measure}, as told, though it reads like {measure_of(name)}.",
                 kind="other_measure",
@@ -177,8 +202,7 @@ def _stem(heading: str) -> str:
 
 
 def _names_another(heading: str, reading: Reading) -> bool:
-    others = (words.DEATHS, words.OTHER_MEASURE, words.NOT_A_COUNT, words.CASES, words.ADMISSIONS, words.HOSPITAL)
-    return measure_of(heading) != reading.measure and any(each.within(heading) for each in others)
+    return measure_of(heading) != reading.measure and any(each.within(heading) for each in _MEASURES)
 
 
 def _may_count(heading: str, reading: Reading) -> bool:
@@ -190,10 +214,10 @@ def _may_count(heading: str, reading: Reading) -> bool:
 def check_sole_column(heading: str, reading: Reading) -> None:
     """Say that the only column of counts was taken on trust, unless its heading names what is wanted."""
     if _names_another(heading, reading):
-        raise unclear(f"No heading says that its column counts {reading.measure}.", "column", [heading])
+        raise _which_column(f"No heading says that its column counts {reading.measure}.", [heading], reading)
     if measure_of(heading) is None:
         assumed = f"Assumed that {heading!r}, the only column of counts, holds {reading.measure}."
-        if words.VALUE.within(heading) or heading.startswith("column "):
+        if reading.from_series or words.VALUE.within(heading) or heading.startswith("column "):
             reading.note(assumed)
         else:
             reading.warn(assumed, kind="assumed_column")

@@ -150,7 +150,8 @@ def _readings(text: str, heading: str) -> dict[str, dt.date]:
             return _valid(fixed=(first, second, third))
         return _valid(dmy=(third, second, first), mdy=(third, first, second), ymd=(first, second, third))
     if re.fullmatch(r"\d+([.,]\d+)?", text):
-        return _serial(float(text.replace(",", "."))) if words.DATE.within(heading) else {}
+        in_milliseconds = len(text) == 13 and text.endswith("00000")  # far too large for a count
+        return _serial(float(text.replace(",", "."))) if words.DATE.within(heading) or in_milliseconds else {}
     return _with_month_name(text)
 
 

@@ -3,15 +3,15 @@
 import datetime as dt
 import re
 from collections.abc import Callable
-from itertools import permutations
+from itertools import permutations, product
 
 import pandas as pd
 
 from epiplan.data import words
-from epiplan.data.date_formats import month_number
+from epiplan.data.date_formats import is_date, month_number
 from epiplan.data.number_formats import is_blank
 
-_MOST_VALUES = 250
+_MOST_VALUES = 400
 _NUMBERED = re.compile(r"(?:w|kw|ew|se|week|semana|第)? ?(\d{1,4})(?:\.0+)?[年日周週년일주]?")
 
 
@@ -34,6 +34,13 @@ def assemble_dates(table: pd.DataFrame) -> pd.DataFrame | None:
         return _joined(table, [years[0], months[0], days[0]])
     if years and weeks:
         return _joined(table, [years[0], weeks[0]])
+    for year, day in product(years, holding(_between(1, 366), words.DAY)):
+        if words.YEAR.within(day) and day != year:
+            return _joined(table, [year, day], _day_of_year)
+    # One column may hold two of the parts, as in 2020 and '14 March'.
+    for year, rest in product(years, holding(bool, words.DAY, words.DATE)):
+        if sum(is_date(f"{cell} 2020") for cell in cells[rest]) > len(cells[rest]) / 2:
+            return _joined(table, [year, rest], lambda parts: " ".join(parts[::-1]).strip())
     # Under headings in any other language, the parts stand side by side and give a run of days.
     years, months, days = holding(_between(1900, 2100)), holding(month_number), holding(_between(1, 31))
     for place in range(table.shape[1] - 2):
@@ -67,13 +74,18 @@ def _label(parts: tuple[str, ...]) -> str:
     return f"{full_year}-{month_number(rest[0]) or rest[0]}-{_number(rest[1]) or rest[1]}"
 
 
+def _day_of_year(parts: tuple[str, ...]) -> str:
+    year, day = map(_number, parts)
+    return str(dt.date(year, 1, 1) + dt.timedelta(day - 1)) if year and year > 1600 and day else parts[0]
+
+
 def _runs_daily(parts: pd.DataFrame) -> bool:
     labels = map(_label, parts.drop_duplicates().itertuples(index=False))
     days = pd.to_datetime(pd.Series(list(labels)), format="%Y-%m-%d", errors="coerce").dropna().sort_values()
     return len(days) > 13 and (days.diff() == dt.timedelta(1)).mean() > 0.8
 
 
-def _joined(table: pd.DataFrame, parts: list[str]) -> pd.DataFrame:
+def _joined(table: pd.DataFrame, parts: list[str], label: Callable[[tuple[str, ...]], str] = _label) -> pd.DataFrame:
     columns = table[parts].astype(object)
     # A year or month that is written only where it changes, as merged cells leave it.
     for name in parts[:-1]:
@@ -81,5 +93,5 @@ def _joined(table: pd.DataFrame, parts: list[str]) -> pd.DataFrame:
         if blank.mean() > 0.5:
             columns[name] = columns[name].mask(blank).ffill().fillna("")
     codes, rows = pd.factorize(pd.MultiIndex.from_frame(columns))
-    labels = pd.Series(list(map(_label, rows)), dtype="category").take(codes).set_axis(table.index)
+    labels = pd.Series(list(map(label, rows)), dtype="category").take(codes).set_axis(table.index)
     return table.drop(columns=parts).assign(**{" + ".join(parts): labels})

@@ -104,8 +104,16 @@ def shape_of(values: np.ndarray) -> str:
         sound = values  # a wave that subsides by degrees
     kept = sound[~off_track(sound, least_share=0.9)]
     if len(kept) == len(values) or len(kept) < 0.6 * len(sound) or np.count_nonzero(kept) < 10:
-        return shape
+        return _shape_of_reports(values[values > 1]) or shape
     return {"running": "running", "fluctuating": "fluctuating"}.get(_shape(kept), "unclear")
+
+
+def _shape_of_reports(reports: np.ndarray) -> str | None:
+    """A total that is reported twice a week, with zeros in between, has more placeholders than reports."""
+    steps = np.diff(reports)
+    if np.sum(steps > 0) < max(8, 19 * np.sum(steps < 0)):
+        return None
+    return "running" if _shape(reports) == "running" else "unclear"
 
 
 def _shape(values: np.ndarray) -> str:

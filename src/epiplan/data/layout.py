@@ -6,6 +6,7 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.date_formats import is_date
 from epiplan.data.date_parts import assemble_dates
+from epiplan.data.measures import dates_event
 from epiplan.data.reading import Reading, counted, listing, refusal, unclear
 from epiplan.data.weeks import is_unknown_week
 from epiplan.errors import InputError
@@ -75,7 +76,7 @@ def find_date_column(table: pd.DataFrame, reading: Reading) -> tuple[pd.DataFram
             f"Found no dates in the columns {listing([asked] if asked else table.columns)}. "
             "Dates need a day, a month and a year, as in 2020-03-14, or a year and a week, as in 2020-W11."
         )
-    name = _likeliest(table, varying or found)
+    name = _likeliest(table, varying or found, reading.measure)
     reading.note(f"Took the dates from column {name!r}.")
     return table, name
 
@@ -91,7 +92,7 @@ def holds_dates(column: pd.Series) -> bool:
     return sum(is_date(cell, heading) for cell in sample) > len(sample) / 2
 
 
-def _likeliest(table: pd.DataFrame, names: list[str]) -> str:
+def _likeliest(table: pd.DataFrame, names: list[str], measure: str) -> str:
     if len(names) == 1:
         return names[0]
     # Columns that pair off one to one, such as a week's first and last day, say the same thing.
@@ -99,7 +100,7 @@ def _likeliest(table: pd.DataFrame, names: list[str]) -> str:
     finest = [name for name in names if distinct[name] == max(distinct.values())]
     bounds = [name for name in finest if words.START.within(name) or words.END.within(name)]
     for likely in (
-        [name for name in names if words.DEATHS.within(name)],
+        [name for name in names if dates_event(name, measure)],
         [name for name in finest if words.DATE.covers(name)],
         bounds[:1],
         [name for name in names if words.OUTCOME.within(name)],

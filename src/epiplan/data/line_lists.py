@@ -5,7 +5,7 @@ import pandas as pd
 from epiplan.data import words
 from epiplan.data.columns import count_columns, describes_rows, is_label
 from epiplan.data.layout import holds_dates
-from epiplan.data.measures import measure_of, names_measure
+from epiplan.data.measures import dates_event, measure_of, names_measure
 from epiplan.data.number_formats import is_blank, is_numeric, numbers_in
 from epiplan.data.reading import Reading, counted, listing, unclear
 from epiplan.errors import InputError
@@ -20,7 +20,7 @@ def counted_rows(table: pd.DataFrame, date_column: str, dates: pd.Series, readin
     rows_a_date = dates.value_counts()
     if reading.columns or rows_a_date.empty:
         return None
-    of_event = measure_of(date_column) == reading.measure
+    of_event = dates_event(date_column, reading.measure)
     others = table.drop(columns=date_column)
     # A table of counts has the same rows on every date, or a column of counts.
     if (rows_a_date.nunique() == 1 and not _is_sparse(rows_a_date, of_event)) or _has_counts(others, dates, of_event):
@@ -30,7 +30,11 @@ def counted_rows(table: pd.DataFrame, date_column: str, dates: pd.Series, readin
         if reading.repeats != "add" and not names_measure(reading.titles, reading.measure):
             problem = f"The file seems to have a row for each person, but nothing says that they are {reading.measure}."
             raise unclear(f"{problem} If they are, 'add' counts the rows.", "repeats", ["add"])
-    elif not of_event and not words.OUTCOME.within(date_column):
+    elif not (
+        of_event
+        or words.OUTCOME.within(date_column)
+        or (died is not None and died.all() and words.DATE.covers(date_column))
+    ):
         reading.warn(
             f"Each death is dated by {date_column!r}, which may be weeks before it.",
             kind="not_date_of_death",
@@ -55,20 +59,33 @@ def _has_counts(table: pd.DataFrame, dates: pd.Series, of_event: bool) -> bool:
         return True
     numeric = [name for name in count_columns(table) if not is_label(name) or words.AGE.within(name)]
     ages = [name for name in numeric if _holds_ages(table[name], of_event)]
+    personal = bool(ages) or (of_event and _rows_repeat(table, dates))
     for name in numeric:
         if name in ages or describes_rows(table[name], dates):
             continue
-        if not ages or (measure_of(name) == "deaths" and not _is_flag(table[name])):
+        if not personal or (measure_of(name) == "deaths" and not _is_flag(table[name])):
             return True
-        # Beside single years of age, counts would mostly be ones.
+        # In rows so fine, counts would mostly be ones.
         values = numbers_in(table[name])
         if (
             words.VALUE.within(name)
             or words.TOTAL.within(name)
-            or (values.median() <= 2 < values.max() and values.mode().min() <= 1)
+            or (values.median() <= 2 < values.max() and values.mode().min() <= 1 and _could_count(values, dates))
         ):
             return True
     return False
+
+
+def _rows_repeat(table: pd.DataFrame, dates: pd.Series) -> bool:
+    """A table of counts has one row for each date and group. People are often alike in all but their names."""
+    shared = [name for name in table.columns if table[name].nunique() < len(table) / 2]
+    return bool(table[shared].assign(**{"(date)": dates})[dates.notna()].duplicated().mean() > 0.1)
+
+
+def _could_count(values: pd.Series, dates: pd.Series) -> bool:
+    """A table whose rows come and go with the wave has left out its zeros."""
+    rows = dates.value_counts()
+    return bool(values.min() > 0 or rows.quantile(0.25) > rows.max() / 2)
 
 
 def _holds_ages(column: pd.Series, of_event: bool) -> bool:

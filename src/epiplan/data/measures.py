@@ -23,6 +23,11 @@ def measure_of(heading: str) -> Measure | None:
     return "cases" if words.CASES.within(heading) and not words.NOT_CASES.within(heading) else None
 
 
+def dates_event(heading: str, measure: str) -> bool:
+    """Whether a column of dates is that of each death, case or admission."""
+    return measure_of(heading) == measure or (measure == "cases" and words.ONSET.within(heading))
+
+
 def names_measure(headings: Iterable[str], measure: str) -> bool:
     return any(measure_of(heading) == measure for heading in headings)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epiplan.data import words
+from epiplan.data.number_formats import is_blank
 
 # A total may exceed its parts by the deaths of unknown place. A capital may come close to the rest of its province.
 BLANK_TOLERANCE, _NAMESAKE_TOLERANCE = 0.1, 0.02
@@ -18,6 +19,13 @@ def groups_of(table: pd.DataFrame, names: list[str]) -> np.ndarray:
 def says_total(label: str) -> bool:
     parts = words.words(label).split()
     return 0 < len(parts) <= 3 and any(words.TOTAL.covers(part) for part in (parts[0], parts[-1]))
+
+
+def blank_labels(column: pd.Series) -> list[str]:
+    """Those that name no place. Among codes of two letters, NA is Namibia or Naples."""
+    known = list(column.unique())
+    coded = all(len(label) == 2 and label.isupper() for label in known if label) and len(known) > 2
+    return [label for label in known if is_blank(label) and label.lower() != "unknown" and not (coded and label)]
 
 
 class Totals(NamedTuple):
@@ -43,22 +51,22 @@ def nested_totals(table: pd.DataFrame, counts: pd.DataFrame, keys: list[str], pl
     if sums.shape[1] < 2 or (sums[True] != 0).sum() < 3:
         return None
     totals = Totals(whole, (sums[True] - sums[False]).abs().sum() / sums[True].abs().sum())
-    unnamed = all(not label or says_total(label) for label in table[name][whole].unique())
+    blanks = blank_labels(table[name])
+    unnamed = all(label in blanks or says_total(label) for label in table[name][whole].unique())
     if totals.beyond_parts <= (BLANK_TOLERANCE if unnamed else _NAMESAKE_TOLERANCE):
         return totals
     if (sums[True] >= sums[False]).mean() <= 0.95:
         return None
-    # A mainland is blank beside its territories too, but they never come to half of it, nor have towns in turn.
+    # A mainland is blank beside its territories too, but they are no towns, have none, and never come to half of it.
+    towns = words.place_level(name) == len(words.PLACES) - 1
     deeper = (nested_totals(table, counts, keys, depth) for depth in range(place + 1, len(keys)))
-    return totals if (unnamed and totals.beyond_parts < 0.5) or any(deeper) else None
+    return totals if (unnamed and (towns or totals.beyond_parts < 0.5)) or any(deeper) else None
 
 
 def stands_for_whole(table: pd.DataFrame, name: str) -> np.ndarray:
     column, level = table[name], words.place_level(name)
     known = list(column.unique())
-    marked = column.isin(
-        [label for label in known if says_total(label) or (not label and level is not None)]
-    ).to_numpy()
+    marked = column.isin([*filter(says_total, known), *(blank_labels(column) if level is not None else ())]).to_numpy()
     for wider in table.columns:
         if level is not None and (wider_level := words.place_level(wider)) is not None and wider_level < level:
             for label in set(known) & set(table[wider].unique()):

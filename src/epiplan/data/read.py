@@ -85,6 +85,7 @@ def read_counts(source: Source, measure: Measure = "deaths", **options: Any) -> 
         if reading != Reading(measure, until=reading.until):
             raise InputError("A DeathSeries is already read. Give the options when reading its file.")
         return source if reading.until is None else cut_at(source, reading.until)
+    reading.from_series = isinstance(source, pd.Series)
     if isinstance(source, pd.Series) and _is_plain(source, reading):
         reports = _series_reports(source, reading)
     elif isinstance(source, pd.DataFrame | pd.Series):

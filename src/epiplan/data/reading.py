@@ -41,6 +41,7 @@ class Reading:
     repeats: str | None = None
     drop_last: int = 0
     until: dt.date | None = None
+    from_series: bool = False  # whose one column the caller has already picked
     region_columns: list[str] = field(default_factory=list)  # where the region is a heading
     titles: list[str] = field(default_factory=list)  # of the file and its sheet
     notes: list[str] = field(default_factory=list)

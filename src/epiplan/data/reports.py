@@ -10,7 +10,7 @@ from epiplan.data.cross_checks import checked_against
 from epiplan.data.intervals import reporting_intervals
 from epiplan.data.reading import Reading, counted, refusal
 from epiplan.data.reporting_periods import DAY
-from epiplan.data.running_totals import sound_length, without_placeholders
+from epiplan.data.running_totals import across_restarts, sound_length, without_placeholders
 from epiplan.data.series import DeathSeries
 from epiplan.data.totals import add_strata
 from epiplan.errors import InputError
@@ -45,7 +45,7 @@ class Reports:
         reading, cumulative = self.reading.branch(until=until), self.kind == "cumulative"
         strata = self._kept(reading)
         if cumulative:
-            strata = self._before_collapse(strata, reading)
+            strata = self._before_collapse(across_restarts(strata, reading), reading)
             as_given = add_strata(strata, self.kind, reading.branch())
             reported = add_strata(without_placeholders(strata, reading), self.kind, reading)
         else:

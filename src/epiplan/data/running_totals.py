@@ -1,4 +1,4 @@
-"""Values of a running total that are no reports: a 0 for a day not yet counted, or a slip of the keyboard."""
+"""What breaks a running total: a 0 for a day not yet counted, a slip of the keyboard, or a fresh start each year."""
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ _LEAST_FALL = 10  # deaths
 _LEAST_SHARE = 0.1  # of the total
 _LONGEST_SPIKE = 7  # reports
 _LONGEST_DIP = 30  # reports, unless all are alike
+_RISES_AFTER_RESTART = 5
 _FEWEST_TO_COLLAPSE = 20  # deaths; a smaller total may really be revised away
 
 
@@ -62,3 +63,35 @@ def without_placeholders(strata: pd.DataFrame, reading: Reading) -> pd.DataFrame
         weight="footnote",
     )
     return strata.mask(off).dropna(how="all")
+
+
+def restarts(totals: np.ndarray) -> np.ndarray:
+    """Where a total falls to about one report's worth and climbs from there at its earlier pace."""
+    steps, found = np.diff(totals), []
+    for place in np.flatnonzero((totals[:-1] >= _FEWEST_TO_COLLAPSE) & (totals[1:] < totals[:-1] / 4)) + 1:
+        before, after = steps[max(place - 8, 0) : place - 1], steps[place : place + 7]
+        if np.count_nonzero(steps[place:] > 0) < _RISES_AFTER_RESTART or not len(before) or (after < 0).any():
+            continue
+        keeps_pace = before.mean() / 3 - 1 <= after.mean() and after.max() < totals[place - 1] / 2
+        if keeps_pace and 0 <= totals[place] <= 3 * before.max() + _LEAST_FALL:
+            found.append(place)
+    return np.array(found, int)
+
+
+def across_restarts(strata: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """The running totals of the parts, counting on where one starts again with a new year or season."""
+    totals, carried = strata.to_numpy(), np.zeros(strata.shape)
+    for part in np.flatnonzero((strata.ffill().diff() < 0).any()):
+        known = np.flatnonzero(~np.isnan(totals[:, part]))
+        known = known[~off_track(totals[known, part])]
+        places = restarts(totals[known, part])
+        carried[known[places], part] = totals[known[places - 1], part]
+    if not carried.any():
+        return strata
+    dates = strata.index[carried.any(axis=1)]
+    reading.warn(
+        f"The running total starts again from nothing on {counted(len(dates), 'date')}, the first {dates[0]:%Y-%m-%d}. "
+        f"Took that for a new year or season, and added the earlier {reading.measure} to the later totals.",
+        kind="restarted_total",
+    )
+    return strata + np.cumsum(carried, axis=0)

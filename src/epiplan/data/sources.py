@@ -97,7 +97,7 @@ def _from_text(path: Path, head: bytes, reading: Reading) -> pd.DataFrame:
         raise InputError(f"'{path.name}' is not a table. {_GIVE_A_TABLE}")
     try:
         if re.match(r"\s*(\{|\[\s*[]{[])", sample):
-            return table_from_pandas(json_frame(path, encoding), reading.measure)
+            return table_from_pandas(json_frame(path, encoding, reading), reading.measure)
         return with_header(delimited_cells(path, sample, encoding, reading), reading)
     except UnicodeError:
         others = [each for each in ("utf-8", "utf-16", *CODE_PAGES) if each != encoding]

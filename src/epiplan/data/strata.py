@@ -92,12 +92,15 @@ def _rows_to_add(
         if (nested := nested_totals(table, counts, keys, place)) is not None:
             if nested.beyond_parts > BLANK_TOLERANCE:
                 found = f"The rows taken as totals in {name!r} hold {nested.beyond_parts:.0%} that their parts do not."
-                reading.warn(found, kind="total_differs")
+                mend = Option("where", f"{name}={EVERY}")
+                reading.warn(found, " If they are a part themselves, give ", mend, ".", kind="total_differs")
             return _totals_for_parts(table, counts, keys, place, nested.rows, reading)
         _require_parts(table, keys, place, reading)
         total = "" if _under_blank_place(table, keys, place) else _total_label(table, name, counts, reading)
         if total is not None:
             return _totals_for_parts(table, counts, keys, place, (column == total).to_numpy(), reading)
+        if (ages := [label for label in known if _age_band(label)]) and any(map(words.SEXES.covers, known)):
+            return _fuller_breakdown(column, counts, ages, reading)
         if words.STRATUM.within(name) and (overlap := _overlapping_ages(known)):
             raise _which(table, name, f"The ages {listing(overlap)} overlap (name several to add them).", addable=False)
     elif totals := [label for label in known if says_total(label)]:
@@ -108,6 +111,14 @@ def _rows_to_add(
         )
     reading.note(f"Added the rows for each {name!r}: {listing(known, 6)}.")
     return np.ones(len(table), bool)
+
+
+def _fuller_breakdown(column: pd.Series, counts: pd.DataFrame, ages: list[str], reading: Reading) -> np.ndarray:
+    """Rows for each sex beside rows for each age hold the same deaths twice."""
+    sexes = [label for label in labels(column) if words.SEXES.covers(label) and label not in ages]
+    kept = max(sexes, ages, key=lambda group: counts["deaths"][column.isin(group)].sum())
+    reading.note(f"Added the rows where {column.name!r} is {listing(kept, 6)}; the others are another breakdown.")
+    return column.isin(kept).to_numpy()
 
 
 def _totals_for_parts(

@@ -66,9 +66,10 @@ DEATHS = Vocabulary(
 )
 NOT_A_COUNT = Vocabulary(
     "per-1* per-m* per-cap* per-cent per-hundred per-thousand per-pop* rate* ratio* pct percent* % 100* million "
-    "milj* smooth* avg average mean rolling moving last-7 last-14 7-day* 7-tage* excess expected case-fatality "
+    "milj* smooth* avg average mean median rolling moving last-7 last-14 7-day* 7-tage* excess expected case-fatality "
     "cfr taux tasa taxa tasso *inzidenz* incidence media moyenne change anteil share proportion avg* ratedeath* "
-    "percentdeath* 死亡率 病死率 致死率 陽性率 阳性率 平均 超過 超额 万人 사망률 치명률 발생률 평균 만명"
+    "percentdeath* days-since days-after days-from days-to "
+    "死亡率 病死率 致死率 陽性率 阳性率 平均 超過 超额 万人 사망률 치명률 발생률 평균 만명"
 )
 MODELLED = Vocabulary(
     "estimat* estimad* modell* modeled model predict* project* proyect* forecast* nowcast* fitted baseline "
@@ -76,13 +77,15 @@ MODELLED = Vocabulary(
 )
 OTHER_MEASURE = Vocabulary(
     "*cases case casos casi cas falle fall confirmed positiv* test tests tested testing hosp* icu recovered "
-    "vaccin* *admission* 确诊 確診 陽性 阳性 感染 治愈 疑似 検査 入院 住院 退院 重症 확진 검사 입원 완치 격리"
+    "tamponi guariti vaccin* doses discharg* consultations visits births *admission* "
+    "确诊 確診 陽性 阳性 感染 治愈 疑似 検査 入院 住院 退院 重症 확진 검사 입원 완치 격리"
 )
 CASES = Vocabulary(
     "*cases case casos caso casi cas *falle fall confirm* conf positiv* positif* infections infected "
     "*infektionen contagi* besmet* tilfael* tilfell* zakaz* nakaz* przypadk* случа* κρουσματ* 确诊 確診 陽性 "
     "阳性 感染者 病例 확진"
 )
+ONSET = Vocabulary("onset sintomas symptom* specimen diagnos* erkrankung* 発症 发病")
 NOT_CASES = Vocabulary("testati tested recover* suspect* sospett* negativ* vaccin* variazione positivity 疑似 治愈")
 ADMISSIONS = Vocabulary(
     "*admission* admitted admis ingres* new-in *opname* *aufnahme* hospitalisierung* innlegg* 新規入院 新增住院 "
@@ -111,7 +114,7 @@ SEVERAL_DAYS = Vocabulary(
 CAUSE = Vocabulary("cause* causa* *ursache* *oorzaak disease* pathogen* 死因 사인")
 VALUE = Vocabulary(
     "value obs count n number valeur valor valore wert anzahl aantal antal nombre numero freq frequency "
-    "cantidad pocet liczba 人数 人數 件数 数量 数 者数 수 자수 인원"
+    "persons people personas personnes personen cantidad pocet liczba 人数 人數 件数 数量 数 者数 수 자수 인원"
 )
 DATE = Vocabulary(
     "date* *date *datum* day data dia fecha* jour giorno tag dag dato paiva* time timestamp period ημερομηνια "
@@ -121,7 +124,7 @@ WEEK = Vocabulary(
     "*week weeks wk *woche kw semaine semana settimana vecka veckonummer uge uke viikko tydzien tyden mmwr ew "
     "se 周 週 주 周次 週次 주차"
 )
-YEAR = Vocabulary("year yr *jahr annee ano anno jaar ar vuosi rok yyyy yy y an aar ev год 年 年份 년 연도 년도")
+YEAR = Vocabulary("*year yr *jahr annee ano anno jaar ar vuosi rok yyyy yy y an aar ev год 年 年份 년 연도 년도")
 MONTH = Vocabulary(
     "month monat mois mes mese maand manad mm m mon mth mo maaned mesic miesiac kuukausi месяц 月 月份 월"
 )
@@ -152,6 +155,7 @@ _AGE = (
 )
 SEX, AGE = Vocabulary(_SEX), Vocabulary(_AGE)
 SERIAL = Vocabulary("id uid uuid no nr num number numero serial record folio 番号 编号 序号 번호 연번")
+IDENTIFIER = Vocabulary("id uid uuid code codigo codice certificate certificat acte folio")
 OUTCOME = Vocabulary("outcome* status evolu* desenlace resultado esito issue 転帰")
 SURVIVED = Vocabulary("recover* recuper* alive surviv* discharg* released cura cured gueri* genesen 退院 治愈 완치")
 STRATUM = Vocabulary(f"age* {_AGE} {_SEX} race ethnic* place-of-death setting")
@@ -165,15 +169,15 @@ TOTAL = Vocabulary(
 )
 # From the widest kind of place to the narrowest.
 PLACES = (
-    Vocabulary("countr* nation pays pais paese location entity geo 国家 國家 国名 国 국가"),
+    Vocabulary("countr* nation pays pais paese location entity geo admin-0 adm-0 国家 國家 国名 国 국가"),
     Vocabulary(
         "state* reg region* regiao regione* estado uf land *bundesland* ccaa comunidad* canton* kanton* prname "
-        "jurisdiction area* lan territor* wojewodztwo kraj* prefecture* 都道府県 地区 地區 地域 지역 시도"
+        "jurisdiction admin-1 adm-1 area* lan territor* wojewodztwo kraj* prefecture* 都道府県 地区 地區 地域 지역 시도"
     ),
-    Vocabulary("provin* dep departe* departa* 省 省份"),
+    Vocabulary("provin* dep departe* departa* subregion-1 省 省份"),
     Vocabulary(
         "county counties admin-2 district* *kreis* municip* gemeente* gemeinde* commune comune kommun* city borough "
-        "fips codmun powiat distrito 市 城市 市区町村 縣市 시군구"
+        "adm-2 subregion* locality town fips codmun powiat distrito 市 城市 市区町村 縣市 시군구"
     ),
 )
 

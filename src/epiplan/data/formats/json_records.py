@@ -1,6 +1,7 @@
 """JSON as APIs serve it: the dated records are found wherever they are nested, and laid out as rows."""
 
 import json
+import re
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -8,24 +9,32 @@ from typing import Any
 import pandas as pd
 
 from epiplan.data.date_formats import is_date
+from epiplan.data.reading import Reading
 from epiplan.errors import InputError
 
 MAX_JSON_BYTES = 200_000_000
+_MORE_PAGES = re.compile(r"(^|\.)(next|next_?page|has_?more|exceededTransferLimit)$", re.I)
 
 Record = dict[str, Any]
 
 
-def json_frame(path: Path, encoding: str) -> pd.DataFrame:
+def json_frame(path: Path, encoding: str, reading: Reading) -> pd.DataFrame:
     if path.stat().st_size > MAX_JSON_BYTES:
         raise InputError(f"'{path.name}' is over the limit for JSON, {MAX_JSON_BYTES / 1e6:.0f} MB. Save it as CSV.")
     try:
-        records = _records(_parsed(path.read_text(encoding).lstrip("\ufeff")), depth=0)
+        records = _records(content := _parsed(path.read_text(encoding).lstrip("\ufeff")), depth=0)
     except UnicodeError:
         raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"'{path.name}' is not valid JSON ({error}). Check that it was downloaded in full.") from None
     if len(records) < 2 and not _is_dated(records):
         raise InputError(f"'{path.name}' is JSON, but holds no list of dated records. Is it the right file?")
+    if isinstance(content, dict) and any(value for key, value in _flat(content).items() if _MORE_PAGES.search(key)):
+        reading.warn(
+            "The file is one page of a longer answer, so some records are missing. Download them all.",
+            kind="cut_short",
+            weight="grave",
+        )
     return pd.DataFrame(records, dtype=object)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from epiplan.data import words
+from epiplan.data.date_formats import is_date
 from epiplan.data.header import SAMPLE_ROWS
 from epiplan.data.measures import measure_of, says_only_measure
 from epiplan.data.reading import Reading, listing, unclear
@@ -56,14 +57,18 @@ def _sheet(workbook: Any, reading: Reading) -> str:
         return with_figures[0]
     named = [name for name in with_figures if measure_of(name) == reading.measure and not words.MODELLED.within(name)]
     if len(named) == 1:
-        others = (cell for name in with_figures if name != named[0] for cell in [name, *tops[name]])
-        # Beside other sheets of deaths, a name must say no more than that: not 'Deaths in care homes'.
+        rivals = [name for name in with_figures if name != named[0] and not words.OTHER_MEASURE.within(name)]
+        # Beside a sheet that may hold the deaths too, a name must say no more than that: not 'Deaths in care homes'.
         if says_only_measure(named[0]) or not any(
-            len(cell) < 80 and measure_of(cell) == reading.measure for cell in others
+            is_date(cell) or _names(cell, reading) for name in rivals for cell in tops[name]
         ):
             return named[0]
     problem = "The workbook has several sheets." if with_figures else "No visible sheet holds figures."
     raise unclear(problem, "sheet", with_figures or workbook.sheet_names)
+
+
+def _names(cell: str, reading: Reading) -> bool:
+    return len(cell) < 80 and measure_of(cell) == reading.measure
 
 
 def _top_cells(sheet: Any) -> list[str]:
