@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from epiplan.notices import Notice, Weight, weight_of
 from epiplan.scenario import Scenario
@@ -15,6 +15,19 @@ if TYPE_CHECKING:
 class Text:
     text: str
     title: str = ""
+    code: str = ""  # to be copied, so it is never reworded
+
+
+class Qualified(str):
+    """A cell that reads "16,000 (5,300 to 47,000)". A page sets its `detail` under its `figure`."""
+
+    figure: str
+    detail: str
+
+    def __new__(cls, figure: str, detail: str) -> Self:
+        cell = super().__new__(cls, f"{figure} ({detail})")
+        cell.figure, cell.detail = figure, detail
+        return cell
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,7 @@ class Table:
     text_columns: int = 1  # the rest hold numbers
     best_rows: Sequence[int] = ()
     in_terminal: bool = True
+    best_column: int | None = None
 
 
 @dataclass(frozen=True)
@@ -38,14 +52,20 @@ class Chart:
     narrows: bool = True  # whether it can be drawn at a phone's width; if not, it scrolls there
 
 
+Block = Text | Table | Chart
+
+
 @dataclass(frozen=True)
 class Document:
     title: str
     headline: str  # the answer, in a sentence
-    blocks: Sequence[Text | Table | Chart]
+    blocks: Sequence[Block]
     warnings: Sequence[str] = ()
     key_figures: Sequence[tuple[str, str]] = ()  # pairs of a figure and what it is
     scenarios: Sequence[Scenario] = ()  # whose assumptions a report lists
+    summary: str = ""  # what must be read with the headline
+    first_page: int = 0  # in a brief, the number of blocks that make a page of their own
+    appendix: Callable[[], Sequence[Block]] = tuple  # slow to make, so only a report has it
 
     @property
     def charts(self) -> dict[str, Chart]:
@@ -58,7 +78,7 @@ class Document:
     def worded(self, word: Callable[[str], str]) -> "Document":
         """The same, with every message as `word` puts it for one kind of user. Warnings keep their weight."""
 
-        def block(each: Text | Table | Chart) -> Text | Table | Chart:
+        def block(each: Block) -> Block:
             if isinstance(each, Text):
                 return replace(each, text=word(each.text))
             if isinstance(each, Table):
@@ -66,7 +86,13 @@ class Document:
             return replace(each, caption=word(each.caption))
 
         warnings = [Notice(word(warning), weight=weight_of(warning)) for warning in self.warnings]
-        return replace(self, headline=word(self.headline), blocks=list(map(block, self.blocks)), warnings=warnings)
+        return replace(
+            self,
+            headline=word(self.headline),
+            blocks=list(map(block, self.blocks)),
+            warnings=warnings,
+            appendix=lambda: list(map(block, self.appendix())),
+        )
 
 
 def printable(text: str) -> str:

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 import epiplan
 from epiplan.files import PathLike, write_atomically
-from epiplan.present.document import Chart, Document, Table
+from epiplan.present.document import Chart, Document, Qualified, Table, Text
 from epiplan.present.figures import PHONE_INCHES, render
 from epiplan.present.views import document
 from epiplan.progress import track
@@ -24,6 +24,9 @@ _TEMPLATES = Environment(
 _BREADTHS = {"over-page": 112, "over-tablet": 68, "over-phone": 38}  # the characters that fit on a line of each
 _LONGEST_WORD = 16  # a longer one in a table may be broken
 _PIXELS_PER_INCH = 90
+_CAUTIONS_ON_FIRST_PAGE = 3
+# A brief's first page, on paper as narrow as A4 and as short as Letter. Its headings, tables and figure are fixed.
+_PAGE_LINES, _FIXED_LINES, _CHARACTERS_A_LINE = 58, 42, 120
 
 
 class _Image(NamedTuple):
@@ -48,6 +51,8 @@ def _cell(text: str) -> Markup:
             return _prose(word)
         return Markup("<wbr>").join(_pieces(word))
 
+    if isinstance(text, Qualified):
+        return Markup("{} <small>{}</small>").format(_cell(text.figure), _cell(text.detail))
     return Markup(" ").join(map(written, text.split()))
 
 
@@ -55,13 +60,35 @@ def _breadth(table: Table) -> str:
     """The class of a table, by the widest place that it does not fit even with its words wrapped."""
     characters = 0
     for index, (heading, *cells) in enumerate(zip(table.columns, *table.rows, strict=True)):
+        cells = [
+            max(f"{cell.figure} to", *cell.detail.split(" to "), key=len) if isinstance(cell, Qualified) else cell
+            for cell in cells
+        ]
         if index < table.text_columns:
             cells = [piece for cell in cells for word in cell.split() for piece in _pieces(word)]
         characters += 2 + max(map(len, ("", *heading.split(), *cells)))
     return " ".join(name for name, most in _BREADTHS.items() if characters > most)
 
 
-_TEMPLATES.filters |= {"prose": _prose, "cell": _cell, "breadth": _breadth}
+def _gist(cautions: Sequence[str]) -> str:
+    """The first sentences of the first few."""
+    shown, rest = cautions[:_CAUTIONS_ON_FIRST_PAGE], cautions[_CAUTIONS_ON_FIRST_PAGE:]
+    openings = [re.split(r"(?<=\.) (?=[A-Z])", each, maxsplit=1)[0] for each in shown]
+    return " ".join(openings) + f" And {len(rest)} more." * bool(rest)
+
+
+def _print_scale(page: Document) -> float:
+    """How far a brief's first page must shrink to fit its paper. A report has no script that could measure it."""
+    texts = [page.title, page.summary, _gist(page.weighing("caution")), *page.weighing("grave")]
+    for block in page.blocks[: page.first_page]:
+        texts.append(
+            block.text if isinstance(block, Text) else block.note if isinstance(block, Table) else block.caption
+        )
+    lines = sum(-(-len(text) // _CHARACTERS_A_LINE) for text in texts) + len(page.weighing("grave"))
+    return round(min(_PAGE_LINES / (_FIXED_LINES + lines), 1), 2)
+
+
+_TEMPLATES.filters |= {"prose": _prose, "cell": _cell, "breadth": _breadth, "gist": _gist, "print_scale": _print_scale}
 
 
 def _shown(value: Any) -> str:
@@ -115,8 +142,9 @@ def render_html(template: str, page: Document, pixels: float | None = None) -> s
 
     Figures are drawn for a place so many `pixels` wide, or else twice: for paper and for a phone.
     """
-    blocks = [*page.blocks, *([assumptions_table(page.scenarios)] if page.scenarios else [])]
-    images = {chart.name: _image(chart, pixels) for chart in track(page.charts.values(), "Drawing", len(page.charts))}
+    blocks = [*page.blocks, *page.appendix(), *([assumptions_table(page.scenarios)] if page.scenarios else [])]
+    charts = [block for block in blocks if isinstance(block, Chart)]
+    images = {chart.name: _image(chart, pixels) for chart in track(charts, "Drawing", len(charts))}
     return _TEMPLATES.get_template(template).render(
         page=page, blocks=blocks, images=images, version=epiplan.__version__
     )

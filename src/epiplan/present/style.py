@@ -1,5 +1,6 @@
 """Colours, and the ways of writing numbers and axes that all views share."""
 
+import datetime as dt
 import math
 import textwrap
 from collections.abc import Callable, Sequence
@@ -103,6 +104,19 @@ def common_money(scenarios: Sequence[Scenario]) -> Scenario:
 def percent(share: float | None) -> str:
     """A share, or the ICU load over the beds, in whole percents."""
     return "–" if share is None else "<1%" if 0 < share < 0.005 else f"{share:,.0%}"
+
+
+def share_in_percent(share: float, digits: int = 2) -> str:
+    """A share to so many significant digits, however small or large.
+
+    >>> share_in_percent(0.00752), share_in_percent(8.93), share_in_percent(2e-6)
+    ('0.75%', '890%', '<0.01%')
+    """
+    return f"{significant(share * 100, digits)}%" if share >= 0.0001 else "<0.01%" if share > 0 else "0%"
+
+
+def short_date(date: dt.date) -> str:
+    return f"{date.day} {date:%b %Y}"
 
 
 def decimals(number: float | None, places: int = 4) -> str:

@@ -79,6 +79,8 @@ def show(page: Document) -> None:
     """The result on standard output. Grave warnings are part of it, as it may be saved and read alone."""
     console = _console()
     console.print(_plain(page.title, "dim"), _plain(page.headline, "bold"), sep="\n")
+    if page.summary:
+        console.print(_plain(page.summary))
     for warning in page.weighing("grave"):
         console.print(_labelled(warning, "Warning"))
     for block in page.blocks:

@@ -1,0 +1,121 @@
+"""Calls of the library, written as the command lines that do the same."""
+
+import datetime as dt
+import inspect
+import numbers
+import os
+import shlex
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from epiplan.advice.advising import advise
+from epiplan.inference.example import example_region
+from epiplan.scenario import Scenario, presets
+from epiplan.search.families import Limits
+
+Word = str | Scenario | Path
+
+_DEFAULTS = {name: each.default for name, each in inspect.signature(advise).parameters.items()}
+_PLAIN = (str, numbers.Real, dt.date, os.PathLike)
+
+
+def flags(**values: Any) -> tuple[str, ...]:
+    """Keywords as flags. A list repeats its flag, and None leaves it out."""
+    words: list[str] = []
+    for name, value in values.items():
+        for each in value if isinstance(value, list | tuple) else [] if value is None else [value]:
+            words += [f"--{name.replace('_', '-')}", str(each)]
+    return tuple(words)
+
+
+def counts_command(name: str, arguments: Mapping[str, Any]) -> tuple[Word, ...]:
+    """The command line for a call of `advise` or `forecast`. Raises `TypeError` for what only Python can give."""
+    given = _given(arguments)
+    deaths, base = given.pop("deaths"), given.pop("base", None)
+    if not isinstance(deaths, str | os.PathLike):
+        raise TypeError("the counts are in no file")
+    words: list[Word] = [name, "example" if Path(deaths) == example_region()["deaths"] else Path(deaths)]
+    if base is not None:
+        words += ["--base", base if isinstance(base, Scenario) or base in presets() else Path(base)]
+    for key, value in given.items():
+        words += flags(**_typed(key, value))
+    return tuple(words)
+
+
+def remaking(call: Mapping[str, Any]) -> str:
+    """The command that repeats a call of `advise`, or else the Python. It names files without their folders."""
+    arguments = {name: value for name, value in call.items() if name != "reading"} | call["reading"]
+    try:
+        words = counts_command("advise", arguments)
+        return shlex.join(["epiplan", *(each.name if isinstance(each, Path) else each for each in words)])  # type: ignore[list-item]
+    except TypeError:
+        listed = (f"{name}={_in_python(value) or name}" for name, value in _given(arguments).items())
+        return f"epiplan.advise({', '.join(listed)})"
+
+
+def _given(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    def is_default(name: str, value: Any) -> bool:
+        if isinstance(value, list | tuple | dict):
+            return not value or (name == "work_days" and list(value) == [0])
+        return value is None or (isinstance(value, (*_PLAIN, Limits)) and value in (_DEFAULTS.get(name), Limits()))
+
+    return {name: value for name, value in arguments.items() if not is_default(name, value)}
+
+
+def _typed(name: str, value: Any) -> dict[str, Any]:
+    """One argument as the values of its flags."""
+    match name, value:
+        case "locked", list() | tuple():
+            return {"period": [f"{_text(lock)}:{_text(release)}" for lock, release in value]}
+        case "limits", Limits():
+            return {key: _text(each) for key, each in vars(value).items() if each != getattr(Limits(), key)}
+        case "values", Mapping():
+            return {"set": [f"{key}={each if key == 'name' else _toml(each)}" for key, each in value.items()]}
+        case "vary", Mapping():
+            return {name: [f"{key}={_text(each)}" for key, each in value.items()]}
+        case "where", Mapping():
+            lists = {key: each if isinstance(each, list | tuple) else [each] for key, each in value.items()}
+            return {name: [f"{key}={_text(each)}" for key, listed in lists.items() for each in listed]}
+        case "where" | "column", list() | tuple():
+            return {name: list(value)}
+        case "cases" | "admissions", str() | os.PathLike():
+            return {name: _without_folder(str(value))}
+        case "vaccine", list():
+            return {name: _text(tuple(value))}
+        case "work_days", tuple() | range():
+            return {name: _text(list(value))}
+    return {name: _text(value)}
+
+
+def _text(value: Any) -> str:
+    """A pair is a range, and a list is a choice of values."""
+    if isinstance(value, list | tuple):
+        return ("," if isinstance(value, list) else ":").join(map(_text, value))
+    if not isinstance(value, _PLAIN):
+        raise TypeError(f"no flag takes a {type(value).__name__}")
+    if isinstance(value, dt.datetime):
+        return str(value.date())
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _toml(value: Any) -> str:
+    (holder := tomlkit.array()).append(value)  # within an array, even a table is written on one line
+    return holder.as_string()[1:-1]
+
+
+def _without_folder(source: str) -> str:
+    """Of a file, a FILE:COLUMN, or a column, which may itself hold a slash."""
+    file, _, column = source.rpartition(":")
+    if os.path.isfile(source):  # noqa: PTH113, as Path.is_file raises on a name that is too long
+        return Path(source).name
+    return f"{Path(file).name}:{column}" if os.path.isfile(file) else source  # noqa: PTH113
+
+
+def _in_python(value: Any) -> str | None:
+    """None for an object too large or too odd to write out, such as a DataFrame."""
+    if isinstance(value, str | os.PathLike):
+        return repr(_without_folder(str(value)))
+    return repr(value) if isinstance(value, (*_PLAIN, list, tuple, range, dict, Limits)) else None

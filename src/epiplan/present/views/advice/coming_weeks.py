@@ -1,0 +1,107 @@
+"""The next weeks with and without a lockdown, as a figure and as a table."""
+
+import datetime as dt
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from epiplan.advice.advising import Advice
+from epiplan.advice.options import Choice
+from epiplan.advice.verdict import in_words
+from epiplan.inference.tracking.weekly_reports import WEEK
+from epiplan.present.document import Chart, Table
+from epiplan.present.style import BLUE, INK, LOCKED, MUTED, RED, legend_below, plain_numbers, short_date
+from epiplan.present.views.forecast import draw_reports, ranged, trend, two_places
+from epiplan.rounding import people
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_RECENT_WEEKS, _WEEKS_AHEAD = 6, 6
+_HEADROOM = 3  # the most that an unchecked wave, or empty beds, may stretch a panel by
+_TITLES = {"deaths": "Deaths a week", "icu_patients": "ICU patients"}
+
+
+def coming_weeks(advice: Advice) -> Chart:
+    effective, last = advice.forecast.effective_reproduction, in_words(advice._posterior.evidence.last_date)
+    caption = (
+        f"{trend(effective)}: each case infects {two_places(effective)} others (effective R), by the reports up to "
+        f"{last}. Lines are medians, and bands hold 90% of the futures."
+        + " Past ICU patients are the model's estimate."
+        * (len(_measures(advice)) > 1)
+    )
+    return Chart("advice", "The coming weeks, with and without a lockdown", partial(_draw, advice), caption, (8.6, 2.6))
+
+
+def weeks_table(advice: Advice) -> Table:
+    shown = [(name, option) for name in _measures(advice) for option in _pair(advice)]
+    rows = [
+        (short_date(week.end_date), *(ranged(getattr(option.weeks[index], name)) for name, option in shown))
+        for index, week in enumerate(advice.options[0].weeks[:_WEEKS_AHEAD])
+    ]
+    columns = [f"{'Deaths' if name == 'deaths' else 'In ICU'}: {option.name}" for name, option in shown]
+    return Table("Week by week", ["Week to", *columns], rows, "Medians, with 90% ranges.")
+
+
+def _measures(advice: Advice) -> list[str]:
+    return list(_TITLES)[: 1 + ("icu_beds" in advice.assumptions)]
+
+
+def _pair(advice: Advice) -> tuple[Choice, Choice]:
+    """The option with a lockdown this week, and that with none ever."""
+    return advice.options[int(advice._decision.terms.locked)], advice.options[-1]
+
+
+def _draw(advice: Advice, figure: "Figure") -> None:
+    posterior, history, measures = advice._posterior, advice.forecast._history, _measures(advice)
+    panels = figure.subplots(1, len(measures), squeeze=False)[0]
+    draw_reports(panels[0], posterior, "deaths", _RECENT_WEEKS + 1)
+    for axes, name in zip(panels, measures, strict=True):
+        past = history[name].rolling(WEEK, min_periods=1).sum() if name == "deaths" else history[name]
+        beds = advice.assumptions["icu_beds"].value if name == "icu_patients" else None
+        _draw_panel(axes, advice, name, past.iloc[-_RECENT_WEEKS * WEEK - 1 :], beds)
+    legend_below(panels[0], 5)
+
+
+def _draw_panel(axes: "Axes", advice: Advice, name: str, past: pd.Series, beds: Any) -> None:
+    from matplotlib.dates import DateFormatter
+
+    eve: Any = advice.today - dt.timedelta(1)
+    axes.plot(past.index, past, color=INK, lw=1)
+    paths = []
+    for option, colour, dashes in zip(_pair(advice), (BLUE, RED), ("-", "--"), strict=True):
+        weeks = option.weeks[:_WEEKS_AHEAD]
+        dates = [eve, *(week.end_date for week in weeks)]
+        median, low, high = (
+            [past.iloc[-1], *(getattr(getattr(week, name), part) for week in weeks)]
+            for part in ("median", "low", "high")
+        )
+        axes.fill_between(dates, low, high, color=colour, alpha=0.16, lw=0)
+        axes.plot(dates, median, dashes, color=colour, label=option.name)
+        paths.append((median, high))
+    (locked, locked_high), (unlocked, unlocked_high) = paths
+    needed = max(pd.Series(axes.lines[0].get_ydata()).max(), past.max(), min(max(locked_high), 2 * max(locked)), 4)
+    if beds and beds < _HEADROOM * max(needed, *unlocked):
+        needed = max(needed, 1.1 * beds)
+    top = 1.08 * max(needed, min(max(unlocked_high), 1.3 * max(unlocked), _HEADROOM * needed))
+    label: dict[str, Any] = {"textcoords": "offset points", "size": 8.5}
+    if unlocked[-1] > top:
+        words = f"{people(unlocked[-1], 2)} by {dates[-1].day} {dates[-1]:%b} ↑"
+        axes.annotate(words, (1, 1), (0, 1), "axes fraction", ha="right", va="bottom", color=RED, **label)
+    if beds and beds < top:
+        axes.axhline(beds, color=INK, lw=1.1, ls=":")
+        axes.annotate(f"{beds:,.0f} beds", (0, beds), (3, 2), axes.get_yaxis_transform(), va="bottom", **label)
+    title = _TITLES[name] + (f", of {beds:,.0f} beds" if beds and beds >= top else "")
+    posterior = advice._posterior
+    if (degrees := posterior.space.degrees[posterior.days - len(past) : posterior.days]).any():
+        shade = {"transform": axes.get_xaxis_transform(), "color": LOCKED, "alpha": 0.5, "label": "Locked"}
+        axes.fill_between(past.index, degrees, step="post", lw=0, zorder=0, **shade)
+    axes.axvline(eve, color=MUTED, lw=0.8)
+    axes.annotate("today", (eve, 1), (-3, -1), ("data", "axes fraction"), ha="right", va="top", **label)
+    axes.set(title=title, ylim=(0, top), xlim=(eve - dt.timedelta(_RECENT_WEEKS * WEEK + 2), dates[-1]))
+    axes.set_xticks([eve + dt.timedelta(WEEK * week) for week in range(-_RECENT_WEEKS, len(dates), 3)])
+    axes.xaxis.set_major_formatter(DateFormatter("%d %b"))
+    axes.yaxis.get_major_locator().set_params(integer=True, nbins=5)  # type: ignore[call-arg]
+    plain_numbers(axes.yaxis)
