@@ -13,11 +13,9 @@ from epiplan.files import PathLike, write_atomically
 from epiplan.present.document import Chart, Document, Qualified, Table, Text
 from epiplan.present.figures import PHONE_INCHES, render
 from epiplan.present.views import document
+from epiplan.present.views.scenario_values import assumptions_table
 from epiplan.progress import track
-from epiplan.scenario import Scenario
-from epiplan.scenario.write import assumptions
 
-_MOST_SCENARIOS = 8  # columns that fit a page
 _TEMPLATES = Environment(
     loader=PackageLoader("epiplan.present"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
@@ -26,7 +24,7 @@ _LONGEST_WORD = 16  # a longer one in a table may be broken
 _PIXELS_PER_INCH = 90
 _CAUTIONS_ON_FIRST_PAGE = 3
 # A brief's first page, on paper as narrow as A4 and as short as Letter. Its headings, tables and figure are fixed.
-_PAGE_LINES, _FIXED_LINES, _CHARACTERS_A_LINE = 58, 42, 120
+_PAGE_LINES, _FIXED_LINES, _CHARACTERS_A_LINE = 57, 42, 120
 
 
 class _Image(NamedTuple):
@@ -89,35 +87,6 @@ def _print_scale(page: Document) -> float:
 
 
 _TEMPLATES.filters |= {"prose": _prose, "cell": _cell, "breadth": _breadth, "gist": _gist, "print_scale": _print_scale}
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, int | float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    if isinstance(value, dict):
-        return "; ".join(f"{key}: {_shown(item)}" for key, item in value.items())
-    return f"[{', '.join(map(_shown, value))}]" if isinstance(value, tuple) else str(value)
-
-
-def assumptions_table(scenarios: Sequence[Scenario]) -> Table:
-    shown = scenarios[:_MOST_SCENARIOS]
-    listed = [{each.key: each for each in assumptions(scenario)} for scenario in shown]
-    meanings = {key: each.meaning for values in listed for key, each in values.items()}
-    sections = list(dict.fromkeys(key.rpartition(".")[0] for key in meanings))
-    rows = [
-        [meanings[key], key, *(_shown(values[key].value) if key in values else "–" for values in listed)]
-        for key in sorted(meanings, key=lambda key: sections.index(key.rpartition(".")[0]))
-    ]
-    names = [scenario.name for scenario in shown] if len(shown) > 1 else ["Value"]
-    notes = [f"The first {len(shown)} of {len(scenarios)} scenarios."] * (len(shown) < len(scenarios))
-    for row in rows:  # a state or a matrix would take the whole width
-        for index, name in enumerate(names, 2):
-            if len(row[index]) > 2 * _LONGEST_WORD:
-                notes.append(f"{row[1]}{f' in {name}' * (len(shown) > 1)} = {row[index]}.")
-                row[index] = "see below"
-    return Table("All assumptions", ["Assumption", "Key", *names], rows, " ".join(notes), text_columns=2)
 
 
 def _image_source(chart: Chart, inches: float | None = None) -> str:

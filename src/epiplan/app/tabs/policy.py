@@ -18,7 +18,8 @@ from epiplan.policy import Cycle, Lockdown, Policy, Targeted
 from epiplan.policy.base import day_in_words
 from epiplan.policy.dated import MAX_WORK_DAYS
 from epiplan.present.document import Chart, Document
-from epiplan.present.report import assumptions_table, render_html
+from epiplan.present.report import render_html
+from epiplan.present.views.scenario_values import assumptions_table
 from epiplan.scenario import Scenario
 
 CYCLES = {str(days): f"Open {days} day{'s' * (days > 1)} in 14" for days in range(1, MAX_WORK_DAYS + 1)}

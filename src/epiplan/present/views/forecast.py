@@ -15,6 +15,7 @@ from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import Column
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, INK, LOCKED, RED, date_axis, legend_below, plain_numbers, with_range
+from epiplan.present.views.notes import sentences
 from epiplan.rounding import people, significant
 
 if TYPE_CHECKING:
@@ -121,7 +122,7 @@ def method(posterior: Posterior) -> str:
 
 def what_was_read(posterior: Posterior) -> Text:
     notes = [note for series in posterior.evidence.series.values() for note in series.notes]
-    return Text(" ".join(dict.fromkeys(notes)) or "The counts were taken as given.", "What was read")
+    return Text(sentences(dict.fromkeys(notes)) or "The counts were taken as given.", "What was read")
 
 
 def past_chart(outlook: Forecast) -> Chart:

@@ -4,10 +4,14 @@ from functools import partial
 
 from epiplan.advice.advising import Advice
 from epiplan.advice.verdict import in_words
+from epiplan.notices import Notice
 from epiplan.present.document import Document
 from epiplan.present.views.advice import assumptions, grounds, options
 from epiplan.present.views.advice.coming_weeks import coming_weeks, weeks_table
 from epiplan.present.views.forecast import what_was_read
+
+# They concern whoever prepares the counts, more than whoever decides.
+_FOOTNOTES = ("dumps", "unused_signal")
 
 
 def view(advice: Advice) -> Document:
@@ -28,9 +32,13 @@ def view(advice: Advice) -> Document:
         f"{advice.name}: advice for the week from {in_words(advice.today)}",
         advice.verdict,
         (*first_page, *later),
-        advice.warnings,
-        scenarios=[advice._scenario],
+        [_for_the_reader(each) for each in advice.warnings],
         summary=options.how_sure(advice),
         first_page=len(first_page),
         appendix=partial(grounds.appendix, advice),
     )
+
+
+def _for_the_reader(warning: str) -> str:
+    is_minor = isinstance(warning, Notice) and warning.kind in _FOOTNOTES
+    return Notice(warning, weight="footnote") if is_minor else warning

@@ -57,23 +57,27 @@ def _pair(advice: Advice) -> tuple[Choice, Choice]:
 def _draw(advice: Advice, figure: "Figure") -> None:
     posterior, history, measures = advice._posterior, advice.forecast._history, _measures(advice)
     panels = figure.subplots(1, len(measures), squeeze=False)[0]
-    draw_reports(panels[0], posterior, "deaths", _RECENT_WEEKS + 1)
+    unreported_weeks = (advice.today - posterior.evidence.last_date).days // WEEK
+    draw_reports(panels[0], posterior, "deaths", _RECENT_WEEKS + unreported_weeks + 1)
     for axes, name in zip(panels, measures, strict=True):
         past = history[name].rolling(WEEK, min_periods=1).sum() if name == "deaths" else history[name]
         beds = advice.assumptions["icu_beds"].value if name == "icu_patients" else None
-        _draw_panel(axes, advice, name, past.iloc[-_RECENT_WEEKS * WEEK - 1 :], beds)
+        # The bands open at the last report, as what came after it is no better known than the weeks ahead.
+        _draw_panel(axes, advice, name, past[: pd.Timestamp(posterior.evidence.last_date)], beds)
     legend_below(panels[0], 5)
 
 
 def _draw_panel(axes: "Axes", advice: Advice, name: str, past: pd.Series, beds: Any) -> None:
     from matplotlib.dates import DateFormatter
 
-    eve: Any = advice.today - dt.timedelta(1)
+    today: Any = advice.today
+    first = min(today, past.index[-1].date()) - dt.timedelta(_RECENT_WEEKS * WEEK)
+    past = past[pd.Timestamp(first) :]
     axes.plot(past.index, past, color=INK, lw=1)
     paths = []
     for option, colour, dashes in zip(_pair(advice), (BLUE, RED), ("-", "--"), strict=True):
         weeks = option.weeks[:_WEEKS_AHEAD]
-        dates = [eve, *(week.end_date for week in weeks)]
+        dates = [past.index[-1].date(), *(week.end_date for week in weeks)]
         median, low, high = (
             [past.iloc[-1], *(getattr(getattr(week, name), part) for week in weeks)]
             for part in ("median", "low", "high")
@@ -94,14 +98,15 @@ def _draw_panel(axes: "Axes", advice: Advice, name: str, past: pd.Series, beds: 
         axes.axhline(beds, color=INK, lw=1.1, ls=":")
         axes.annotate(f"{beds:,.0f} beds", (0, beds), (3, 2), axes.get_yaxis_transform(), va="bottom", **label)
     title = _TITLES[name] + (f", of {beds:,.0f} beds" if beds and beds >= top else "")
-    posterior = advice._posterior
-    if (degrees := posterior.space.degrees[posterior.days - len(past) : posterior.days]).any():
+    if (degrees := advice._posterior.space.degrees[: advice._posterior.days][(first - today).days :]).any():
         shade = {"transform": axes.get_xaxis_transform(), "color": LOCKED, "alpha": 0.5, "label": "Locked"}
-        axes.fill_between(past.index, degrees, step="post", lw=0, zorder=0, **shade)
-    axes.axvline(eve, color=MUTED, lw=0.8)
-    axes.annotate("today", (eve, 1), (-3, -1), ("data", "axes fraction"), ha="right", va="top", **label)
-    axes.set(title=title, ylim=(0, top), xlim=(eve - dt.timedelta(_RECENT_WEEKS * WEEK + 2), dates[-1]))
-    axes.set_xticks([eve + dt.timedelta(WEEK * week) for week in range(-_RECENT_WEEKS, len(dates), 3)])
+        axes.fill_between(
+            pd.date_range(end=today, periods=len(degrees) + 1), [*degrees, 0], step="post", lw=0, zorder=0, **shade
+        )
+    axes.axvline(today, color=MUTED, lw=0.8)
+    axes.annotate("today", (today, 1), (-3, -1), ("data", "axes fraction"), ha="right", va="top", **label)
+    axes.set(title=title, ylim=(0, top), xlim=(first - dt.timedelta(2), dates[-1]))
+    axes.set_xticks([day for day in pd.date_range(first, dates[-1]) if (day.date() - today).days % (4 * WEEK) == 0])
     axes.xaxis.set_major_formatter(DateFormatter("%d %b"))
     axes.yaxis.get_major_locator().set_params(integer=True, nbins=5)  # type: ignore[call-arg]
     plain_numbers(axes.yaxis)

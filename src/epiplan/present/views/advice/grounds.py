@@ -1,12 +1,14 @@
 """Why the advice can be believed, and how far: the method, the fit, past forecasts, and how to make it again."""
 
+import datetime as dt
 from dataclasses import replace
 
 from epiplan.advice.advising import Advice
 from epiplan.present.commands import remaking
-from epiplan.present.document import Block, Text
+from epiplan.present.document import Block, Table, Text
 from epiplan.present.views import backtest
 from epiplan.present.views.forecast import method, past_chart
+from epiplan.present.views.scenario_values import assumptions_table
 
 _RECORD = "How past forecasts did on these counts"
 _VALIDATED = (
@@ -16,13 +18,23 @@ _VALIDATED = (
 
 
 def how_it_was_found(advice: Advice) -> Text:
-    return Text(f"{advice.guarantee} {method(advice._posterior)} {_VALIDATED}", "Method")
+    end = advice.today + dt.timedelta(weeks=advice._decision.figures.shape[2])
+    futures = f"The options' futures do not fade so, as the response is what is being chosen. They run to {end:%B %Y}."
+    return Text(f"{method(advice._posterior)} {futures} {advice.guarantee} {_VALIDATED}", "Method")
 
 
 def appendix(advice: Advice) -> list[Block]:
     fit = replace(past_chart(advice.forecast), title="The fit to the reports", inches=(9.0, 5.0))
     how = "With the same files in one folder, this gives the same brief:"
-    return [fit, *_record(advice), Text(how, "To make it again", remaking(advice._call))]
+    return [fit, *_record(advice), Text(how, "To make it again", remaking(advice._call)), _model_values(advice)]
+
+
+def _model_values(advice: Advice) -> Table:
+    table = assumptions_table([advice._scenario.model_copy(update={"state": None, "draws": None})])
+    rows = [row for row in table.rows if row[1] not in ("vaccine.days", "vaccine.probabilities")]
+    note = "R, the seed, the timing and the severity are only where the estimate starts from: the counts move them."
+    listed = any(row[-1] == "see below" for row in rows)
+    return replace(table, title="The model's values", rows=rows, note=f"{note} {table.note * listed}")
 
 
 def _record(advice: Advice) -> list[Block]:

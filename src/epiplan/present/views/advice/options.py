@@ -29,7 +29,10 @@ def how_sure(advice: Advice) -> str:
         sure = f"It does better than {rival} on average, though only {futures}: in those, much is at stake."
     else:
         sure = f"It does better than {rival} {futures}."
-    return f"{sure} Look again on {in_words(advice.review_date)}."
+    sure += f" Look again on {in_words(advice.review_date)}."
+    if (days := _advised(advice).ranges["locked_days"]).low > 0:  # lest the least length pass for the whole
+        sure += f" Expect {people(days.low, 2)} to {people(days.high, 2)} locked days from today, in all."
+    return sure
 
 
 def options_table(advice: Advice) -> Table:
@@ -61,10 +64,11 @@ def options_table(advice: Advice) -> Table:
     }
     names = [each.name for each in advice.options]
     note = (
-        f"Averages{' (for the ICU peak, the median)' * has_icu} with 90% ranges, counted from today to the end of the "
-        f"epidemic. {'Losses are shares of a year’s GDP. ' * (scenario.economy.gdp_per_head is None)}"
-        f"Each option goes on under its own best rule for locking and releasing, but for “{names[-1]}”"
-        + ("." if scenario.behaviour.strength else ", in which people also take no more care than they do today.")
+        f"Averages{' (for the ICU peak, the median)' * has_icu} with 90% ranges, all counted from today. "
+        f"{'Losses are shares of a year’s GDP. ' * (scenario.economy.gdp_per_head is None)}"
+        f"Each option then follows its own best rule for locking and releasing, except “{names[-1]}”."
+        + " People are not taken to grow more careful by themselves."
+        * (not scenario.behaviour.strength)
     )
     return Table(
         "The options",
@@ -78,7 +82,7 @@ def options_table(advice: Advice) -> Table:
 def stakes(advice: Advice) -> Text:
     """What the advice gains over doing nothing, and what a week's delay costs."""
     scenario, waiting, never = advice._scenario, advice.cost_of_waiting, advice.options[-1]
-    advised = next(each for each in advice.options if each.name == advice.advised)
+    advised = _advised(advice)
 
     def trade(deaths: float, output: float) -> str:
         if (toll := people(abs(deaths), 2)) in ("0", "1"):
@@ -90,7 +94,7 @@ def stakes(advice: Advice) -> Text:
     sentences = []
     if advised.locked_days > never.locked_days + 0.5:
         against = trade(advised.deaths - never.deaths, advised.output_loss - never.output_loss)
-        sentences.append(f"Against “{never.name}”, following this advice {against}.")
+        sentences.append(f"Against “{never.name}”, this advice on average {against}.")
     step = "Staying locked one more week" if advice._decision.terms.locked else "Waiting one week"
     net = f"{'cost' if waiting['loss'] > 0 else 'gain'} of {loss_in_words(abs(waiting['loss']), scenario)}"
     sentences.append(f"{step} {trade(waiting['deaths'], waiting['output_loss'])}: a net {net}.")
@@ -101,8 +105,13 @@ def rule(advice: Advice) -> Text:
     signal = watched_signal(advice._posterior)
     reports, text = advice._posterior.reports[signal], advice.rule_text
     if advice.rule is not None and reports.known.any():
-        text += f" The last week had about {people(reports.whole_weeks[reports.known][-1], 2)} {signal}."
+        latest = reports.whole_weeks[reports.known][-1]
+        text += f" At the last report, weekly {signal} were {'about ' * bool(latest >= 100)}{people(latest, 2)}."
     return Text(text, "When to change course")
+
+
+def _advised(advice: Advice) -> Choice:
+    return next(each for each in advice.options if each.name == advice.advised)
 
 
 def _amount(scenario: Scenario, years_of_gdp: float, digits: int) -> str:
