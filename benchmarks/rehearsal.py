@@ -1,4 +1,4 @@
-"""Weekly advice against other ways of deciding, in simulated regions of ten million people with a vaccine after a year."""
+"""Weekly advice against other ways of deciding, in simulated regions of ten million with a vaccine after a year."""
 
 import argparse
 import time
@@ -21,7 +21,8 @@ def main():
     for each in (*rehearsal.strategies, *rehearsal.information):
         print(
             f"{each.name:32} loss {each.loss:.3f} ± {each.loss_error:.3f}   over advice {each.over_advice:+.3f} ± "
-            f"{each.over_advice_error:.3f}   {each.deaths_per_million:6,.0f} deaths a million   {each.locked_days:3.0f} days"
+            f"{each.over_advice_error:.3f}   {each.deaths_per_million:6,.0f} deaths a million   "
+            f"{each.locked_days:3.0f} days"
         )
     print(f"{time.perf_counter() - started:.0f} s")
 

@@ -211,5 +211,5 @@ def test_a_series_may_be_named_after_any_place(wave, name, dated):
 
 
 def test_one_page_of_a_longer_answer_is_doubted(wave, path):
-    path.write_text(json.dumps({"next": "page=2", "results": records(wave)}))
+    path.write_text(json.dumps({"next": "page=2", "results": records(wave)}, default=str))
     assert [(each.kind, each.weight) for each in read_deaths(path).warnings] == [("cut_short", "grave")]

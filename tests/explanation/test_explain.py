@@ -51,7 +51,7 @@ def test_the_command_gives_the_papers_figures(run):
 
 def test_the_report_and_errors(run, tmp_path):
     assert "as long as the whole illness" in run("explain us-2020-sir18 --report r.html --csv r.csv")
-    assert (tmp_path / "r.html").read_text("utf-8").count("<img") == 2
+    assert (tmp_path / "r.html").read_text("utf-8").count("<img src") == 2
     assert "target = nan" in run("explain us-2020 --target nan", code=2)
 
 

@@ -3,6 +3,7 @@
 The disease is that of `us-2020`, but it is written as a renewal equation on a grid of quarter days, with no ICU limit.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +71,7 @@ def wandering_epidemic(seed, days=280):
     turns = np.cumsum(random.integers(14, 50, 30))
     logs, rise = [np.log(random.uniform(1.8, 2.8))], random.uniform(20, 30)
     built = 0.0  # roughly the logarithm of how far the epidemic has grown since its first peak
-    for turn, later in zip(turns, turns[1:], strict=False):
+    for turn, later in pairwise(turns):
         logs.append(np.clip(random.normal(0.08 - 0.12 * built - 0.35 * (turn == turns[0]), 0.17), -0.5, 0.6))
         built += logs[-1] * (later - turn) / 6
     starts = np.r_[0, rise + turns[:-1] - turns[0]]

@@ -91,7 +91,7 @@ def test_the_command_shows_every_row_and_redraws_the_figures(result, run, monkey
     monkeypatch.setattr(epiplan, "reproduce", lambda nyc_file: result)  # it has just been run
     shown = run("reproduce --report papers.html")
     assert shown.count(" matches ") - 1 == result.counts["matches"]  # one is in the note on tolerance
-    assert (tmp_path / "papers.html").read_text("utf-8").count("<img") == 15
+    assert (tmp_path / "papers.html").read_text("utf-8").count("<img src") == 15
     assert "give --nyc-file." in shown and "give `nyc_file`." in result.to_frame()["reason"].str.cat()
 
 

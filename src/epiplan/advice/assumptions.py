@@ -10,13 +10,13 @@ import numpy as np
 from epiplan.advice.futures import DRIFT_KEPT, DRIFT_STEP, vaccine_wait
 from epiplan.advice.uncertainty import Uncertainty, lockdown_effect
 from epiplan.inference.tracking import nowcast
+from epiplan.inference.tracking.forecasting import DRAWS
 from epiplan.inference.tracking.nowcast import estimate
 from epiplan.inference.tracking.posterior import Posterior
 from epiplan.model import Column
 from epiplan.scenario import load_scenario
 
 Source = Literal["given", "estimated", "assumed"]
-_DRAWS = 2000
 _TELLING_DAYS = 14  # of a past lockdown, before the counts can show its effect
 
 
@@ -33,7 +33,7 @@ class Premise:
 def premises(posterior: Posterior, uncertainty: Uncertainty, seed: int) -> dict[str, Premise]:
     """A value counts as assumed while it is still that of the preset `us-2020`."""
     space, scenario, preset = posterior.space, posterior.evidence.base, load_scenario("us-2020")
-    states = posterior.mixture.draw(_DRAWS, np.random.default_rng(seed))[0]
+    states = posterior.mixture.draw(DRAWS, np.random.default_rng(seed))[0]
     today, factors = nowcast.today(posterior, states), space.factors(states)
 
     def source(*keys: str, spread: str = "") -> Source:
@@ -71,5 +71,5 @@ def premises(posterior: Posterior, uncertainty: Uncertainty, seed: int) -> dict[
             source("transmission.imports_per_day"), posterior.scenario.transmission.imports_per_day
         ),
     }
-    levels = (np.arange(_DRAWS) + 0.5) / _DRAWS
+    levels = (np.arange(DRAWS) + 0.5) / DRAWS
     return found | {key: drawn("given", np.array(each(levels), float)) for key, each in uncertainty.varied.items()}

@@ -111,7 +111,7 @@ def shape_of(values: np.ndarray) -> str:
 def _shape_of_reports(reports: np.ndarray) -> str | None:
     """A total that is reported twice a week, with zeros in between, has more placeholders than reports."""
     steps = np.diff(reports)
-    if np.sum(steps > 0) < max(8, 19 * np.sum(steps < 0)):
+    if np.count_nonzero(steps > 0) < max(8, 19 * int(np.sum(steps < 0))):
         return None
     return "running" if _shape(reports) == "running" else "unclear"
 

@@ -39,7 +39,7 @@ class LossMap:
 def local_minima(loss: np.ndarray, reach: int) -> np.ndarray:
     """The indices, best first, of the points that are lowest within `reach` along every axis."""
     lowest = loss
-    for axis in np.flatnonzero(np.array(loss.shape) > 1):
+    for axis in np.flatnonzero(np.array(loss.shape) > 1).tolist():
         padding = [(reach * (other == axis),) * 2 for other in range(loss.ndim)]
         padded = np.pad(lowest, padding, constant_values=np.inf)
         lowest = np.minimum.reduce(np.moveaxis(sliding_window_view(padded, 2 * reach + 1, axis), -1, 0))

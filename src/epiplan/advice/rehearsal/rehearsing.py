@@ -172,7 +172,7 @@ def rehearse(
     }
     information = tuple(summaries.pop(name) for name in list(reports)[1:])
     few = Notice(
-        f"{worlds} worlds are too few to rank close strategies. Raise ", Option("worlds"), ".", kind="few_worlds"
+        f"Ranking close strategies takes {_FEW_WORLDS} worlds or more. Raise ", Option("worlds"), ".", kind="few_worlds"
     )
     warnings = (*truth.warnings, *[few] * (worlds < _FEW_WORLDS))
     return Rehearsal(

@@ -113,7 +113,7 @@ def method(posterior: Posterior) -> str:
         f"The model of '{posterior.scenario.name}' was run through the {' and '.join(posterior.reports)}, with R and "
         "the reporting ratios free to drift (an iterated Kalman smoother). The intervals carry the doubt in the "
         "fatality rate, the delays and the generation time. "
-        + f"It takes {imports:g} infections a day to come from outside. "
+        + f"Infections from outside are taken to be {imports:g} a day. "
         * bool(imports)
         + "A forecast expects growth to fade, as it usually does when people and governments respond, so it is not "
         "what would happen if nobody acted."

@@ -77,7 +77,7 @@ def _draw_panel(axes: "Axes", advice: Advice, name: str, past: pd.Series, beds: 
     paths = []
     for option, colour, dashes in zip(_pair(advice), (BLUE, RED), ("-", "--"), strict=True):
         weeks = option.weeks[:_WEEKS_AHEAD]
-        dates = [past.index[-1].date(), *(week.end_date for week in weeks)]
+        dates: Any = [past.index[-1].date(), *(week.end_date for week in weeks)]
         median, low, high = (
             [past.iloc[-1], *(getattr(getattr(week, name), part) for week in weeks)]
             for part in ("median", "low", "high")
@@ -99,7 +99,7 @@ def _draw_panel(axes: "Axes", advice: Advice, name: str, past: pd.Series, beds: 
         axes.annotate(f"{beds:,.0f} beds", (0, beds), (3, 2), axes.get_yaxis_transform(), va="bottom", **label)
     title = _TITLES[name] + (f", of {beds:,.0f} beds" if beds and beds >= top else "")
     if (degrees := advice._posterior.space.degrees[: advice._posterior.days][(first - today).days :]).any():
-        shade = {"transform": axes.get_xaxis_transform(), "color": LOCKED, "alpha": 0.5, "label": "Locked"}
+        shade: Any = {"transform": axes.get_xaxis_transform(), "color": LOCKED, "alpha": 0.5, "label": "Locked"}
         axes.fill_between(
             pd.date_range(end=today, periods=len(degrees) + 1), [*degrees, 0], step="post", lw=0, zorder=0, **shade
         )

@@ -18,7 +18,7 @@ _VALIDATED = (
 
 
 def how_it_was_found(advice: Advice) -> Text:
-    end = advice.today + dt.timedelta(weeks=advice._decision.figures.shape[2])
+    end = advice.today + dt.timedelta(advice._decision.search_futures[0].days)
     futures = f"The options' futures do not fade so, as the response is what is being chosen. They run to {end:%B %Y}."
     return Text(f"{method(advice._posterior)} {futures} {advice.guarantee} {_VALIDATED}", "Method")
 
