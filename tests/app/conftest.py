@@ -120,7 +120,7 @@ def visit(browser, port, tmp_path):
     """Open the app in a browser of its own. No visit may ask anything of another host, or raise a script's error."""
     contexts, addresses, errors = [], [], []
 
-    def new(width=1300):
+    def new(width=1300, exploring=True):
         contexts.append(context := browser.new_context(viewport={"width": width, "height": 900}))
         context.set_default_timeout(PATIENCE_MS)
         context.on("request", lambda request: addresses.append(request.url))
@@ -129,6 +129,8 @@ def visit(browser, port, tmp_path):
         page.on("pageerror", lambda error: errors.append(error))
         page.goto(f"http://127.0.0.1:{port}")
         (analyst := Analyst(page, tmp_path)).waits("trial")
+        if exploring:
+            analyst.open("Try a policy")
         return analyst
 
     yield new

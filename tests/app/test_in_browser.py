@@ -76,6 +76,7 @@ def test_a_reload_asks_first_only_once_there_is_work_to_lose(visit):
     analyst.page.reload()
     analyst.waits("trial")
     assert asked == []
+    analyst.open("Best plan")
     analyst.box("R at first").click()
     analyst.type("R at first", "3")
     analyst.page.reload()

@@ -66,8 +66,8 @@ def guarantee(decision: Decision) -> str:
         f"Each option was followed by each of {tried:,} rules in {effort.search:,} futures, and by the best "
         f"{finalists} of them in {effort.final:,} others. The options were then compared in {effort.check:,} futures "
         "that neither search saw, and all figures come from those. In choosing, but in no figure, each new lockdown "
-        f"counts as {decision.terms.start_cost_days:g} more locked days. A rule of another form could do better, so this is "
-        "not certified."
+        f"counts as {decision.terms.start_cost_days:g} more locked days. A rule of another form could do better, "
+        "so this is not certified."
     )
 
 

@@ -19,9 +19,17 @@ _PROGRESS_SECONDS = 0.25
 
 
 @module.ui
-def answer_layout(button: str = "", files: dict[str, str] | None = None, next_step: ui.TagChild = None) -> ui.Tag:
-    """With no `button`, the answer follows the controls. `files` labels the downloads beside the table and report."""
+def answer_layout(
+    button: str = "", files: dict[str, str] | None = None, next_step: ui.TagChild = None, brief: bool = False
+) -> ui.Tag:
+    """With no `button`, the answer follows the controls. `files` labels the downloads beside the table and report.
+
+    A report that is a `brief` is what the user came for, so it stands beside the button.
+    """
     files = ({"scenario": "Scenario"} if files is None else files) | {"csv": "Table (CSV)", "report": "Report"}
+    if brief:
+        next_step = ui.TagList(ui.download_button("brief", "↓ Brief", class_="btn-primary"), next_step)
+        del files["report"]
     run = ui.div(
         ui.input_action_button("run", button, class_="btn-primary"),
         ui.input_action_button("cancel", "Cancel", class_="btn-outline-secondary cancel"),
@@ -185,8 +193,9 @@ def _offer_downloads(output: Outputs, panel: Panel) -> None:
     offer("fitted", lambda _: "fitted.toml", lambda answer: answer.result.to_toml())
     offer("source", lambda answer: answer.question.file.name, lambda answer: answer.question.file.read_bytes())
     offer("csv", lambda answer: f"epiplan-{answer.question.command[0]}.csv", lambda answer: csv_text(answer.result))
-    offer(
-        "report",
-        lambda answer: f"epiplan-{answer.question.command[0]}.html",
-        lambda answer: render_html("report.html", document(answer.result).worded(for_app)),
-    )
+    offer("report", lambda answer: f"epiplan-{answer.question.command[0]}.html", _report)
+    offer("brief", lambda answer: f"brief-{answer.result.today}.html", _report)
+
+
+def _report(answer: Answer) -> str:
+    return render_html("report.html", document(answer.result).worded(for_app))

@@ -118,7 +118,7 @@ class Field:
                 autocomplete="off",
                 class_="form-control form-control-sm",
             )
-        unit = (self.blank and "optional") if self.is_dated else self.unit
+        unit = (self.blank and "optional") if self.is_dated and (self.kind == "day" or not self.unit) else self.unit
         return ui.div(
             ui.tags.label(self.label, " ", unit and ui.span(f"({unit})", class_="unit"), for_=box_id),
             self._slider_tag(),

@@ -46,7 +46,8 @@ class Form(Generic[Built]):
     def __init__(self, session: Session, name: str, build: Callable[[dict[str, Any]], Built]) -> None:
         self._session, self._id = session, f"{name}_form"
         self._shown = reactive.Value(_Shown(0, (), {}))
-        self._built = reactive.calc(lambda: build(read_fields(self._shown().fields, self._texts())))
+        self._to_fill = reactive.Value[Mapping[str, str]]({})
+        self._built = reactive.calc(lambda: build(read_fields(self._shown().fields, self.texts())))
 
         @session.output(id=name, suspend_when_hidden=False)
         @render.ui
@@ -60,8 +61,16 @@ class Form(Generic[Built]):
                 self._built()
             except InputError as error:
                 messages = error.messages if isinstance(error, FieldError) else {}
-            echoes = {field.name: field.echo(self._texts()[field.name]) for field in self._shown().fields}
+            echoes = {field.name: field.echo(self.texts()[field.name]) for field in self._shown().fields}
             await session.send_custom_message("errors", {"form": self._id, "messages": messages, "echoes": echoes})
+
+        @reactive.effect
+        async def fill() -> None:
+            await session.send_custom_message("fill", {"form": self._id, "texts": self._to_fill()})
+
+    def fill_in(self, texts: Mapping[str, str]) -> None:
+        """Write into some fields, and leave alone whatever is being typed into the others."""
+        self._to_fill.set(dict(texts))
 
     def value(self) -> Built:
         """What the fields stand for. The error of a wrong one names it, as it may be out of sight."""
@@ -75,13 +84,14 @@ class Form(Generic[Built]):
     def show(self, fields: Sequence[Field], *, keep: bool = False, values: Mapping[str, Any] | None = None) -> None:
         """Replace the fields. With `keep`, one that is still the same keeps what was entered."""
         with reactive.isolate():
-            earlier, entered = self._shown(), self._texts()
+            earlier, entered = self._shown(), self.texts()
         texts = {field.name: field.text(field.value) for field in fields}
         texts |= {field.name: entered[field.name] for field in fields if keep and field in earlier.fields}
         texts |= {field.name: field.text(values[field.name]) for field in fields if values and field.name in values}
         self._shown.set(_Shown(earlier.stamp + 1, fields, texts))
 
-    def _texts(self) -> Mapping[str, str]:
+    def texts(self) -> Mapping[str, str]:
+        """What the fields hold, right or wrong."""
         shown, sent = self._shown(), self._session.input[self._id]
         if not sent.is_set() or sent()["stamp"] != shown.stamp:
             return shown.texts

@@ -6,11 +6,12 @@ from shiny import App, Inputs, Outputs, Session, ui
 
 import epiplan
 from epiplan.app import sidebar
-from epiplan.app.tabs import fitting, policy, robust, runs, searches
+from epiplan.app.tabs import advising, fitting, policy, robust, runs, searches
 from epiplan.app.wording import TABS
 from epiplan.present.report import stylesheet
 
 _LAYOUTS = {
+    "advise": advising.layout,
     "simulate": policy.layout,
     "plan": searches.plan_layout,
     "frontier": searches.frontier_layout,
@@ -38,7 +39,7 @@ def _layout() -> ui.Tag:
         ui.tags.header(ui.h1("epiplan"), ui.span("When to lock down, for how long, and at what cost")),
         ui.div(sidebar.layout(), ui.tags.main(tabs), class_="columns"),
         ui.tags.footer(
-            f"These figures are a model's answer under the stated assumptions, not a forecast. "
+            f"These figures are a model's answer, and hold only under its stated assumptions. "
             f"epiplan {epiplan.__version__}"
         ),
         ui.tags.script(src="app.js"),
@@ -49,6 +50,7 @@ def _layout() -> ui.Tag:
 
 def _serve(input: Inputs, output: Outputs, session: Session) -> None:
     scenarios = sidebar.Sidebar(session)
+    advising.serve(session, scenarios)
     by_hand = policy.serve(session, scenarios)
     search, best_plan = searches.serve(session, scenarios, by_hand)
     runs.serve(session, scenarios, by_hand, {"plan": best_plan, "robust": robust.serve(session, scenarios, search)})

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from epiplan.app.wording import for_app
+from epiplan.present.commands import Word
 from epiplan.present.document import Document
 from epiplan.present.report import render_html
 from epiplan.present.views import document
 from epiplan.scenario import Scenario
-
-Word = str | Scenario | Path
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Question:
     command: tuple[Word, ...]
     work: Callable[[], Any] = field(compare=False)
     abridge: Callable[[Document], Document] = field(default=lambda page: page, compare=False)
+    files: tuple[Path, ...] = ()  # that the command names without their folders
 
     @property
     def scenarios(self) -> list[Scenario]:
@@ -30,7 +30,7 @@ class Question:
 
     @property
     def file(self) -> Path:
-        return next(word for word in self.command if isinstance(word, Path))
+        return next(word for word in (*self.files, *self.command) if isinstance(word, Path))
 
     def answer(self, pixels: float) -> "Answer":
         """Do the work, and draw its result for a page of that width."""
@@ -46,15 +46,6 @@ class Answer:
     result: Any
     html: str
     command_line: str
-
-
-def flags(**values: Any) -> tuple[str, ...]:
-    """Keywords as flags. A list repeats its flag, and None leaves it out."""
-    words: list[str] = []
-    for name, value in values.items():
-        for each in value if isinstance(value, list | tuple) else [] if value is None else [value]:
-            words += [f"--{name.replace('_', '-')}", str(each)]
-    return tuple(words)
 
 
 def file_name(scenario: Scenario) -> str:

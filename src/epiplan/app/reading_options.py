@@ -15,7 +15,7 @@ _WORDS = CHOICES | {"region": {"all": "All regions, added up"}}
 
 
 def _listed(value: str | Sequence[str]) -> Sequence[str]:
-    return [value] if isinstance(value, str) else value
+    return value if isinstance(value, list | tuple) else [str(value)]
 
 
 def _label(option: str) -> str:
@@ -51,18 +51,18 @@ def reading_fields() -> list[Field]:
     ]
 
 
-def question_tag(error: AmbiguousInputError) -> ui.Tag:
+def question_tag(name: str, error: AmbiguousInputError) -> ui.Tag:
     several, label = error.option in _REPEATABLE, _label(error.option)
     problem = for_app(error, without=[error.option])  # the list below takes the place of its advice
     # Positions stand for the choices, which are a stranger's text.
     options = {str(index): _words(error.option, choice) for index, choice in enumerate(error.choices)}
     if several:
         chooser = ui.input_checkbox_group(
-            "choice", f"{label} (several are added up)", {key: ui.span(words) for key, words in options.items()}
+            f"{name}_choice", f"{label} (several are added up)", {key: ui.span(words) for key, words in options.items()}
         )
     else:
-        chooser = ui.input_select("choice", label, {"": "Choose…", **options})
-    button = ui.input_action_button("settle", "Read it this way", class_="btn-primary")
+        chooser = ui.input_select(f"{name}_choice", label, {"": "Choose…", **options})
+    button = ui.input_action_button(f"{name}_settle", "Read it this way", class_="btn-primary")
     return ui.div(ui.p(problem), chooser, button, class_="question")
 
 

@@ -1,16 +1,16 @@
 """Files from the browser."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from shiny import ui
+from shiny import Session, reactive, ui
 from shiny.types import FileInfo
 
 from epiplan.errors import InputError
 from epiplan.files import read_text
-from epiplan.notices import Notice
+from epiplan.notices import Notice, Option
 from epiplan.scenario import Scenario
 from epiplan.scenario.load import MAX_FILE_BYTES as MAX_SCENARIO_BYTES, parse_scenario
 
@@ -46,21 +46,46 @@ def received(upload: FileInfo) -> Path:
     return stored.rename(stored.with_name(name or "upload"))
 
 
-def reading(path: Path, read: Callable[[Path], Read]) -> Read:
-    """Keep the server's folders out of any message about the file."""
+class Upload:
+    """Serves an `upload_layout`: the `path` of its latest file, which is passed to `then` as it comes."""
+
+    def __init__(self, session: Session, name: str, then: Callable[[Path], object]) -> None:
+        self.path, self._then = reactive.Value[Path | None](None), then
+        self._stored: Path | None = None
+
+        @reactive.effect
+        @reactive.event(session.input[name])
+        def receive() -> None:
+            if self._stored:
+                self._stored.unlink(missing_ok=True)
+            self._stored = received(session.input[name]()[0])
+            self.take(self._stored)
+
+    def take(self, path: Path) -> None:
+        self.path.set(path)
+        self._then(path)
+
+
+def reading(paths: Sequence[Path], read: Callable[[], Read]) -> Read:
+    """Keep the server's folders out of any message about these files."""
+
+    def plain(part: Any) -> Any:
+        if isinstance(part, Option):
+            return Option(part.name, plain(part.value))
+        for path in paths if isinstance(part, str) else ():
+            part = part.replace(str(path), path.name)
+        return part
+
     try:
-        return read(path)
+        return read()
     except InputError as error:
-        parts = Notice(error.args[0]).parts
-        error.args = (
-            Notice(*(each.replace(str(path), path.name) if isinstance(each, str) else each for each in parts)),
-        )
+        error.args = (Notice(*map(plain, Notice(error.args[0]).parts)),)
         raise
 
 
 def uploaded_scenario(path: Path) -> Scenario:
     try:
-        text = reading(path, lambda path: read_text(path, MAX_SCENARIO_BYTES))
+        text = reading([path], lambda: read_text(path, MAX_SCENARIO_BYTES))
     finally:
         path.unlink()
     scenario = parse_scenario(text, path.name)

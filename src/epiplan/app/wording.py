@@ -9,6 +9,7 @@ from epiplan.notices import Command, Mend, Option, Setting, worded
 
 # By the function of the library that each one calls, in the order in which they stand.
 TABS = {
+    "advise": "This week's advice",
     "simulate": "Try a policy",
     "plan": "Best plan",
     "frontier": "Lives and output",
@@ -20,7 +21,9 @@ TABS = {
 # By the name of the argument that each control gives.
 LABELS = {
     "absent_days": "Days with no count",
+    "admissions": "Column of admissions",
     "base": "Start from",
+    "cases": "Column of cases",
     "column": "Column of deaths",
     "criterion": "Make least",
     "date_column": "Column of dates",
@@ -31,10 +34,14 @@ LABELS = {
     "earliest_start": "No lockdown before",
     "encoding": "Encoding",
     "family": "Kind of policy",
+    "icu_beds": "Intensive care (ICU) beds",
     "icu_ceiling": "Highest ICU load",
     "kind": "Kind of counts",
+    "locked": "Lockdowns so far",
     "max_locked_days": "Locked for at most",
     "method": "Method",
+    "min_days": "A lockdown lasts at least",
+    "notice_days": "Notice before a change",
     "phases": "Phases",
     "population": "Population",
     "region": "Region",
@@ -43,7 +50,9 @@ LABELS = {
     "runs": "Runs",
     "sheet": "Sheet",
     "start": "First date to fit",
+    "today": "Today",
     "until": "Last date to fit",
+    "vaccine": "Vaccine",
     "week_date": "A week is dated by",
     "where": "Rows to keep",
     "work_days": "Work cycle",
@@ -57,6 +66,7 @@ CHOICES = {
     "repeats": {"add": "Add them up", "last": "Keep the last"},
     "week_date": {"start": "Its first day", "end": "Its last day"},
 }
+_PART_OF = {"read_deaths": "fit", "forecast": "advise"}
 _ABSENT = re.compile("\0(.*?)\0", re.DOTALL)  # around a mend that has no control
 
 
@@ -84,7 +94,7 @@ def for_app(message: str | Exception, without: Collection[str] = ()) -> str:
 
 def _control(mend: Mend) -> str | None:
     match mend:
-        case Command(name) if tab := TABS.get("fit" if name == "read_deaths" else name):
+        case Command(name) if tab := TABS.get(_PART_OF.get(name, name)):
             return f"the tab “{tab}”"
         case Option(name, value) if name in LABELS:
             if value is None or value is True:

@@ -37,7 +37,10 @@ def counts_command(name: str, arguments: Mapping[str, Any]) -> tuple[Word, ...]:
     deaths, base = given.pop("deaths"), given.pop("base", None)
     if not isinstance(deaths, str | os.PathLike):
         raise TypeError("the counts are in no file")
-    words: list[Word] = [name, "example" if Path(deaths) == example_region()["deaths"] else Path(deaths)]
+    # The word `example` would fill in any of its facts that were left out.
+    example = example_region()
+    left_out = (example.keys() & arguments.keys()) - {"deaths", *given}
+    words: list[Word] = [name, "example" if Path(deaths) == example["deaths"] and not left_out else Path(deaths)]
     if base is not None:
         words += ["--base", base if isinstance(base, Scenario) or base in presets() else Path(base)]
     for key, value in given.items():

@@ -9,14 +9,16 @@ from shiny import Session, reactive, render, ui
 from epiplan.app.answers import answer_layout, serve_answer
 from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, Form
-from epiplan.app.questions import Question, flags
+from epiplan.app.questions import Question
 from epiplan.app.scenario_controls import POPULATION
 from epiplan.app.sidebar import Entry, Sidebar
 from epiplan.app.tabs import deaths
 from epiplan.app.wording import CHOICES, LABELS
 from epiplan.errors import InputError
 from epiplan.inference.completeness import MAX_DELAY_DAYS
+from epiplan.inference.example import example_deaths
 from epiplan.inference.phases.fitting import MAX_PHASES, fit
+from epiplan.present.commands import flags
 from epiplan.scenario import Scenario
 
 _FIELDS = (
@@ -38,8 +40,11 @@ _FIELDS = (
 def layout() -> ui.TagList:
     use = ui.input_action_button("use_fit", "Plan from this fit", class_="btn-outline-primary")
     files = {"fitted": "Fitted scenario", "scenario": "Assumed scenario"}
+    example = ui.input_action_link(
+        "example", "No file at hand? Use simulated deaths among 5,000,000 people.", class_="instead"
+    )
     return ui.TagList(
-        ui.div(deaths.layout(), class_="deaths"),
+        deaths.layout("deaths", "1. Read the deaths", example),
         ui.div(
             ui.div(ui.h2("2. Fit the model"), ui.output_ui("fitting"), ui.output_text("assumed"), class_="box"),
             answer_layout("fit", "Fit", files, use),
@@ -49,7 +54,13 @@ def layout() -> ui.TagList:
 
 
 def serve(session: Session, sidebar: Sidebar) -> None:
-    read = deaths.serve(session)
+    reader = deaths.Reader(session, "deaths")
+    read = reader.panel
+
+    @reactive.effect
+    @reactive.event(session.input.example)
+    def example() -> None:
+        reader.file.take(example_deaths())
 
     def checked(values: dict[str, Any]) -> dict[str, Any]:
         if values["start"] and values["until"] and values["until"] <= values["start"]:

@@ -10,13 +10,14 @@ from shiny import Session, reactive, render, ui
 from epiplan.app.answers import answer_layout, serve_answer
 from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, Form
-from epiplan.app.questions import Question, flags
+from epiplan.app.questions import Question
 from epiplan.app.sidebar import Sidebar
 from epiplan.errors import InputError
 from epiplan.outcomes.outcome import simulate
 from epiplan.policy import Cycle, Lockdown, Policy, Targeted
 from epiplan.policy.base import day_in_words
 from epiplan.policy.dated import MAX_WORK_DAYS
+from epiplan.present.commands import flags
 from epiplan.present.document import Chart, Document
 from epiplan.present.report import render_html
 from epiplan.present.views.scenario_values import assumptions_table

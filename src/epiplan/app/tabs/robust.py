@@ -9,12 +9,13 @@ from shiny import Session, reactive, ui
 from epiplan.app.answers import Panel, answer_layout, serve_answer
 from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, Form
-from epiplan.app.questions import Question, flags
+from epiplan.app.questions import Question
 from epiplan.app.sidebar import Sidebar
 from epiplan.app.tabs.searches import Search
 from epiplan.app.wording import LABELS
 from epiplan.planning.robust.draws import MAX_DRAWS
 from epiplan.planning.robust.robustness import robust
+from epiplan.present.commands import flags
 from epiplan.scenario import Scenario
 from epiplan.scenario.write import assumptions
 from epiplan.search.criteria import CRITERIA

@@ -8,13 +8,14 @@ from shiny import Session, ui
 from epiplan.app.answers import Panel, answer_layout, serve_answer
 from epiplan.app.form_fields import Field
 from epiplan.app.forms import Form
-from epiplan.app.questions import Question, flags
+from epiplan.app.questions import Question
 from epiplan.app.sidebar import Sidebar
 from epiplan.app.tabs.policy import policy_flags
 from epiplan.app.wording import LABELS, TABS
 from epiplan.errors import InputError
 from epiplan.outcomes.ensemble import MAX_RUNS, simulate_runs
 from epiplan.policy import Cycle, Lockdown, Policy
+from epiplan.present.commands import flags
 
 _SOURCES = {tab: f"The one in “{TABS[tab]}”" for tab in ("simulate", "plan", "robust")}
 _FIELDS = (

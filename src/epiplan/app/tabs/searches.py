@@ -10,7 +10,7 @@ from shiny import Session, reactive, render, ui
 from epiplan.app.answers import Panel, answer_layout, serve_answer
 from epiplan.app.form_fields import Field
 from epiplan.app.forms import FieldError, Form
-from epiplan.app.questions import Question, flags
+from epiplan.app.questions import Question
 from epiplan.app.rivals import rival, rival_labels
 from epiplan.app.sidebar import Sidebar
 from epiplan.app.tabs.policy import CYCLES, policy_fields
@@ -21,6 +21,7 @@ from epiplan.planning.frontiers import frontier
 from epiplan.planning.robust.regrets import regret
 from epiplan.policy import Cycle, Lockdown
 from epiplan.policy.base import day_in_words
+from epiplan.present.commands import flags
 from epiplan.present.document import Document
 from epiplan.scenario import Scenario
 from epiplan.search.families import Limits, TriggerGrid

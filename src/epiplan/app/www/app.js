@@ -77,6 +77,14 @@ Shiny.addCustomMessageHandler("errors", ({ form, messages, echoes }) => {
   }
 });
 
+Shiny.addCustomMessageHandler("fill", ({ form, texts }) => {
+  for (const [name, text] of Object.entries(texts)) {
+    const box = document.querySelector(`#${form} [name="${name}"]`);
+    box.value = text;
+    box.closest(".form").dispatchEvent(new Event("change"));
+  }
+});
+
 Shiny.addCustomMessageHandler("last_day", ({ form, day }) => {
   lastDays[form] = day;
   document.querySelectorAll(`#${form}`).forEach(refresh);
@@ -123,6 +131,17 @@ addEventListener("beforeunload", (event) => {
 const main = document.querySelector("main");
 $(document).on("shown.bs.tab", () => {
   if (main.getBoundingClientRect().top < 0) main.scrollIntoView({ behavior: "instant" });
+});
+
+// The simulated region is advised on at once, so show the advice when it comes.
+document.querySelector("#try_region").addEventListener("click", () => {
+  const panel = document.querySelector("#advice-panel");
+  const watcher = new MutationObserver(() => {
+    if (!panel.querySelector("[data-state=fresh]")) return;
+    watcher.disconnect();
+    panel.previousElementSibling.scrollIntoView();
+  });
+  watcher.observe(panel, { childList: true, subtree: true });
 });
 
 // Figures are drawn to fit.

@@ -17,6 +17,7 @@ from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, INK, LOCKED, RED, date_axis, legend_below, plain_numbers, with_range
 from epiplan.present.views.notes import sentences
 from epiplan.rounding import people, significant
+from epiplan.scenario import load_scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +52,7 @@ def view(outlook: Forecast) -> Document:
                 "The coming weeks",
                 partial(_draw_fans, outlook, shown),
                 caption,
-                (9.0, 5.6 if len(shown) > 2 else 3.6),
+                (9.0, 5.6 if len(shown) == 4 else 3.4),
             ),
             Table("Week by week", ["Week to", *(_TITLES[name] for name in shown)], rows, note),
             state_today(outlook),
@@ -138,19 +139,23 @@ def draw_reports(axes: "Axes", posterior: Posterior, signal: Signal, weeks: int 
     axes.plot(ends[recent], counts[recent], "o", ms=4 if weeks else 2.5, mew=0, color=INK, label="Reported")
 
 
-def draw_beds(axes: "Axes", beds: float) -> None:
+def _draw_beds(axes: "Axes", posterior: Posterior) -> None:
     """The line of ICU beds, if it would not flatten the rest."""
+    beds = posterior.space.model.system.values[posterior.days, Column.CAPACITY] * posterior.space.population
+    is_assumed = posterior.scenario.clinical.icu_capacity == load_scenario("us-2020").clinical.icu_capacity
+    words = f"{people(beds)} beds" + ", assumed" * is_assumed
     if beds < 4 * axes.get_ylim()[1]:
-        axes.axhline(beds, color=RED, lw=1.1, ls="--", label="ICU beds")
-        axes.set_ylim(top=max(axes.get_ylim()[1], 1.08 * beds))
+        axes.axhline(beds, color=RED, lw=1.1, ls="--")
+        axes.set_ylim(top=max(axes.get_ylim()[1], 1.15 * beds))
+        axes.annotate(words, (0, beds), (3, 2), axes.get_yaxis_transform(), "offset points", va="bottom", color=RED)
     else:
-        axes.text(0.02, 0.95, f"Beds: {people(beds)}", transform=axes.transAxes, va="top", color=RED)
+        axes.text(0.02, 0.95, words, transform=axes.transAxes, va="top", color=RED)
 
 
 def _draw_fans(outlook: Forecast, shown: Mapping[str, Sequence[ForecastWeek]], figure: "Figure") -> None:
     posterior, past = outlook._posterior, outlook._history.iloc[-RECENT_WEEKS * WEEK :]
-    panels = figure.subplots(-(-len(shown) // 2), min(len(shown), 2), squeeze=False).ravel()
-    for axes, (name, weeks) in zip(panels, shown.items(), strict=False):
+    panels = figure.subplots(*((2, 2) if len(shown) == 4 else (1, len(shown))), squeeze=False).ravel()
+    for axes, (name, weeks) in zip(panels, shown.items(), strict=True):
         daily = past[name] if name == "icu_patients" else past[name].rolling(WEEK).sum()
         axes.plot(past.index, daily, color=BLUE, lw=1.1, label="Model")
         dates = [outlook.last_date, *(week.end_date for week in weeks)]
@@ -159,17 +164,13 @@ def _draw_fans(outlook: Forecast, shown: Mapping[str, Sequence[ForecastWeek]], f
             axes.fill_between(dates, level[low], level[high], color=BLUE, alpha=0.15 + low, lw=0, label=label)
         axes.plot(dates, level[0.5], color=BLUE)
         if name == "icu_patients":
-            draw_beds(
-                axes, posterior.space.model.system.values[posterior.days, Column.CAPACITY] * posterior.space.population
-            )
+            _draw_beds(axes, posterior)
         else:
             draw_reports(axes, posterior, name, RECENT_WEEKS)  # type: ignore[arg-type]
         axes.set_title(_TITLES[name] + " a week" * (name != "icu_patients"))
         axes.set_ylim(bottom=0)
         plain_numbers(axes.yaxis)
         date_axis(axes)
-    for axes in panels[len(shown) :]:
-        axes.remove()
     legend_below(panels[0])
 
 
