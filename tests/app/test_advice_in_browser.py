@@ -99,7 +99,7 @@ def test_cases_from_another_file_in_a_region_that_is_locked(visit, run):
     assert "fileupload" not in analyst.page.locator("#outlook-status").inner_text()
     analyst.upload("cases_file", "tests.csv", counts[["date", "cases"]].to_csv(index=False))
     analyst.sees("#outlook-body", "Cases")
-    analyst.page.locator("[name=vaccine]").select_option("none")
+    analyst.page.locator("select[name=vaccine]").select_option("none")
     analyst.box("Lockdowns so far").select_option("1")
     analyst.type("Lockdown 1: first locked", "2020-03-23")
     analyst.waits("advice", "idle")

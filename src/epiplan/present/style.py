@@ -14,11 +14,13 @@ from epiplan.scenario.money import in_money, share_money
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
     from matplotlib.text import Text
 
 INK, GRID, MUTED, LOCKED = "#1f2933", "#e8ebee", "#7b8794", "#d4d7dc"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 PALETTE = BLUE, RED, GREEN, ORANGE, PURPLE, SKY = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
+_NARROWEST_PANEL_INCHES, _STACKED_PANEL_INCHES = 2.6, 2.1
 _LARGE_AMOUNTS = ((1e12, " tn"), (1e9, " bn"), (1e6, " m"))
 
 
@@ -184,6 +186,15 @@ def column_heading(axes: "Axes", text: str, columns: int, colour: str = INK) -> 
     """A heading over the titles of one of so many columns of panels."""
     heading = wrapped(text, max(int(8.5 * axes.figure.bbox.width / axes.figure.dpi / columns), 8))
     axes.annotate(heading, (0, 1), (0, 5), title_of(axes), "offset points", color=colour, size=11, weight="bold")
+
+
+def side_by_side(figure: "Figure", count: int) -> list["Axes"]:
+    """Panels in a row, or in a square if there are four. On a phone they stand one under another."""
+    shape = (2, 2) if count == 4 else (1, count)
+    if figure.get_figwidth() < _NARROWEST_PANEL_INCHES * shape[1]:
+        shape = count, 1
+        figure.set_figheight(_STACKED_PANEL_INCHES * count + 0.5)
+    return list(figure.subplots(*shape, squeeze=False).ravel())
 
 
 def legend_below(axes: "Axes", columns: int = 4) -> None:

@@ -14,7 +14,17 @@ from epiplan.inference.tracking.surveillance import Signal
 from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import Column
 from epiplan.present.document import Chart, Document, Table, Text
-from epiplan.present.style import BLUE, INK, LOCKED, RED, date_axis, legend_below, plain_numbers, with_range
+from epiplan.present.style import (
+    BLUE,
+    INK,
+    LOCKED,
+    RED,
+    date_axis,
+    legend_below,
+    plain_numbers,
+    side_by_side,
+    with_range,
+)
 from epiplan.present.views.notes import sentences
 from epiplan.rounding import people, significant
 from epiplan.scenario import load_scenario
@@ -154,7 +164,7 @@ def _draw_beds(axes: "Axes", posterior: Posterior) -> None:
 
 def _draw_fans(outlook: Forecast, shown: Mapping[str, Sequence[ForecastWeek]], figure: "Figure") -> None:
     posterior, past = outlook._posterior, outlook._history.iloc[-RECENT_WEEKS * WEEK :]
-    panels = figure.subplots(*((2, 2) if len(shown) == 4 else (1, len(shown))), squeeze=False).ravel()
+    panels = side_by_side(figure, len(shown))
     for axes, (name, weeks) in zip(panels, shown.items(), strict=True):
         daily = past[name] if name == "icu_patients" else past[name].rolling(WEEK).sum()
         axes.plot(past.index, daily, color=BLUE, lw=1.1, label="Model")

@@ -11,7 +11,7 @@ from epiplan.advice.options import Choice
 from epiplan.advice.verdict import in_words
 from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.present.document import Chart, Table
-from epiplan.present.style import BLUE, INK, LOCKED, MUTED, RED, legend_below, plain_numbers, short_date
+from epiplan.present.style import BLUE, INK, LOCKED, MUTED, RED, legend_below, plain_numbers, short_date, side_by_side
 from epiplan.present.views.forecast import draw_reports, ranged, trend, two_places
 from epiplan.rounding import people
 
@@ -56,7 +56,7 @@ def _pair(advice: Advice) -> tuple[Choice, Choice]:
 
 def _draw(advice: Advice, figure: "Figure") -> None:
     posterior, history, measures = advice._posterior, advice.forecast._history, _measures(advice)
-    panels = figure.subplots(1, len(measures), squeeze=False)[0]
+    panels = side_by_side(figure, len(measures))
     unreported_weeks = (advice.today - posterior.evidence.last_date).days // WEEK
     draw_reports(panels[0], posterior, "deaths", _RECENT_WEEKS + unreported_weeks + 1)
     for axes, name in zip(panels, measures, strict=True):
