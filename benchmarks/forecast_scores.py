@@ -4,6 +4,7 @@ python benchmarks/forecast_scores.py HUB_FOLDER [--every N] [--save FILE.csv]
 """
 
 import argparse
+import itertools
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -32,6 +33,17 @@ def forecasts_for(folder, location, mondays, models):
                 for each in week.quantiles.items()
             ]
     return pd.DataFrame(rows, columns=["model", *KEY, "quantile", "value"])
+
+
+def first_wave(hub):
+    """Every sixth day for a month from each country's third death, with revised counts and no lockdown given."""
+    for (location, population), model, step in itertools.product(hub.population.items(), MODELS, range(6)):
+        counts = hub.revised(location)
+        date = (counts["deaths"].cumsum() >= 3).idxmax() + pd.Timedelta(days=2 + 6 * step)
+        others = {name: counts[name] for name in MODELS[model]}
+        result = epiplan.forecast(counts["deaths"], population, until=date, kind="daily", **others)
+        truth = counts["deaths"][date:][1:29].to_numpy().reshape(4, 7).sum(axis=1).clip(0)
+        yield model, holds(np.array([list(week.quantiles.values()) for week in result.weeks]), truth, 0.9).mean()
 
 
 def scored(forecasts, hub):
@@ -91,6 +103,7 @@ def main():
     print(f"{len(ours.drop_duplicates(KEY[:2])):,} country-dates, none refused.")
     for by in ((), ("countries",), ("horizon",), ("location",)):
         print(summary(rows, *by).round(3).to_string(), end="\n\n")
+    print("In the first wave:", pd.DataFrame(first_wave(hub), columns=["model", "within_90"]).groupby("model").mean())
 
 
 if __name__ == "__main__":

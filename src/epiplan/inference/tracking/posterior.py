@@ -24,6 +24,8 @@ from epiplan.scenario import Scenario
 
 LEAD_WEEKS = 4  # before the first count, in which its infections happen
 _FIRST_RISE_WEEKS = 16
+_TAKE_OFF_WEEKS, _TAKE_OFF_COUNT = 4, 5
+_TOO_SOON_WEEKS = 4  # from the first count, for deaths to show a new caution
 _STILL_UNCHECKED = 1.1  # times the R of a cautious people
 _FEW_DEATHS, _FEW_DEATHS_PER_HEAD = 20, 2e-6  # in the first week
 _DELAY_SD_DAYS = {"deaths": 10.0, "cases": 3.5, "admissions": 8.0}
@@ -86,21 +88,22 @@ def track(
     disease = _disease(scenario)
     # Imports start with the counts: the zeros before would otherwise say that the disease is mild.
     first_count = int(np.argmax(np.any([each.counts > 0 for each in reports.values()], axis=0)))
+    under_way = opens_under_way(series["deaths"], scenario.population)
+    noticed = first_count * (not under_way and any(_takes_off(each, first_count) for each in reports.values()))
 
     def under(scenario: Scenario) -> Posterior:
         drifts = priors.with_spreads(spreads or {})
         model = Surveillance(scenario, first_count * WEEK)
-        space = StateSpace(model, tuple(series), degrees, drifts, _generation_days(disease))
+        space = StateSpace(model, tuple(series), degrees, drifts, _generation_days(disease), noticed)
         smoothed = smooth(space, reports, first_guess(space, disease, reports, series["deaths"].deaths_before))
         return Posterior(evidence, scenario, disease, late, reports, space, smoothed, mixture_of(smoothed))
 
     learnt = scenario.with_values({"reproduction.learning_days": 0})
     first_lock = int(np.argmax(np.r_[degrees[: weeks * WEEK], 1]))
-    under_way = opens_under_way(series["deaths"], scenario.population)
     if scenario == learnt or under_way or first_lock > (LEAD_WEEKS + _FIRST_RISE_WEEKS) * WEEK:
         return under(learnt)
     naive = under(scenario)
-    if first_lock < naive.days:
+    if first_lock < naive.days or (noticed and weeks - noticed <= _TOO_SOON_WEEKS):
         return naive
     # With no lockdown to teach it, caution shows only in R.
     space, state = naive.space, naive.mean
@@ -113,6 +116,12 @@ def opens_under_way(deaths: DeathSeries, population: int) -> bool:
     """Whether the counts begin well after the epidemic did."""
     first_week = np.nansum(deaths.daily().to_numpy()[:WEEK])
     return bool(deaths.deaths_before + first_week > max(_FEW_DEATHS, population * _FEW_DEATHS_PER_HEAD))
+
+
+def _takes_off(reports: WeeklyReports, first_count: int) -> bool:
+    """Whether the first weeks double, as a new outbreak does and a trickle of imported cases does not."""
+    counts = np.nan_to_num(reports.counts[first_count - 1 : first_count + _TAKE_OFF_WEEKS])
+    return bool((counts[1:] >= np.maximum(2 * counts[:-1], _TAKE_OFF_COUNT)).any())
 
 
 def _generation_days(disease: NaturalHistory) -> float:

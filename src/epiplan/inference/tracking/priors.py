@@ -32,7 +32,7 @@ DRIFTS = {
     "time_to_death": _lasting(0.15, 50),
     "time_to_case": _lasting(0.2, 30),
     "lockdown": _lasting(0.17, 50),
-    "initial": Drift(0.25, 0.18),
+    "initial": Drift(0.35, 0.3),
 }
 LASTING_SHARE = 0.3  # of the usual steps of R, which outlast a first rise
 MOST_FOUND = 0.8  # of infections, as cases

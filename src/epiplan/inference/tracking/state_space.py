@@ -29,7 +29,10 @@ class Week(NamedTuple):
 
 
 class StateSpace:
-    """`degrees` is the lockdown on each day of the scenario, whose day 0 starts week 0."""
+    """`degrees` is the lockdown on each day of the scenario, whose day 0 starts week 0.
+
+    Nobody responds to a first rise before the week in which it is `noticed`.
+    """
 
     def __init__(
         self,
@@ -38,8 +41,9 @@ class StateSpace:
         degrees: np.ndarray,
         drifts: Mapping[str, priors.Drift],
         generation_days: float,
+        noticed: int,
     ) -> None:
-        self.model, self.signals, self.degrees = model, signals, degrees
+        self.model, self.signals, self.degrees, self.noticed = model, signals, degrees, noticed
         system = model.system
         self.population = system.scenario.population
         self.ledgers = [(ledger[0], list(ledger[1:])) for ledger in system.ledgers]
@@ -76,7 +80,8 @@ class StateSpace:
         response = np.zeros((len(weeks), self.size))
         fading = -priors.FADE * self.generation_days / WEEK
         heedless = self._heedless(weeks)
-        response[:, self.at["initial"]], response[:, self.at["contact_slope"]] = fading * heedless, fading * ~heedless
+        response[:, self.at["initial"]] = fading * heedless * (weeks >= self.noticed)
+        response[:, self.at["contact_slope"]] = fading * ~heedless
         if "cases" in self.at:
             response[:, self.at["cases"]] = priors.TESTING_RESPONSE
         return response

@@ -11,6 +11,7 @@ from epiplan.notices import Notice, Option, Setting, by_weight
 from epiplan.rounding import people
 
 _THIN_COUNT = 40  # in the last four weeks
+_FIRST_WAVE_WEEKS = 7
 _STALE_DAYS = 14
 _MOSTLY_IMMUNE = 0.55
 _LONG_WEEKS = 52
@@ -35,6 +36,14 @@ def _about_counts(posterior: Posterior) -> Iterator[Notice]:
             f"The last four weeks hold only {people(posterior.reports['deaths'].counts[-4:].sum())} deaths, so the "
             "counts say little of R, and its interval is mostly what was assumed.",
             kind="thin_data",
+        )
+    if posterior.space.noticed and posterior.weeks - posterior.space.noticed <= _FIRST_WAVE_WEEKS:
+        yield Notice(
+            "These are an outbreak's first weeks, when a forecast is less sure than its intervals say: in Europe's "
+            "first wave, one week in three fell outside the 90% interval. Give any lockdown that has begun with ",
+            Option("locked"),
+            ".",
+            kind="first_wave",
         )
     if opens_under_way(deaths, evidence.base.population) and not deaths.deaths_before:
         yield Notice(
