@@ -46,6 +46,10 @@ COMMANDS = {
     "fit --base --base": f"fit {FIT} --base us-2020 --base us-2020-sir7",
     "equilibrium": "equilibrium sir-macro --tax 0.2 --lock 7 --release 70 --set start_date=2020-03-02",
     "reproduce": "reproduce",
+    "forecast": "forecast example",
+    "backtest": "backtest example --from 2020-09-14",
+    "advise": "advise example",
+    "rehearse": f"rehearse us-2020 --worlds 1 --price-information {SOON}",
 }
 
 

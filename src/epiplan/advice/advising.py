@@ -208,6 +208,7 @@ def advise(
         raise InputError(Notice(rule, Option("today"), ", or give newer counts."))
 
     region, uncertainty = uncertainty_of(region_on(given, today, vaccine), vary or {})
+    later = [lock for lock, _ in evidence.locked if lock > today]
     evidence = replace(evidence, base=region).known_on(today)
     options = Options.of("lockdown", work_days, limits)
     terms = terms_of(
@@ -225,6 +226,7 @@ def advise(
     notices = (
         *about_region(given, today, vaccine is not None, unchanged and icu_beds is None),
         vaccine_has_come(region, today),
+        *(Notice(f"The lockdown from {lock} has not begun, and is left out.", kind="later_lockdown") for lock in later),
     )
     choices = choices_of(posterior, decision)
     advised, losses = choices[decision.advised], losses_of(decision.figures[:, :, -1])

@@ -91,12 +91,13 @@ def vaccine_has_come(base: Scenario, today: dt.date) -> Notice | None:
         return None
     return Notice(
         f"The vaccine's date, {last}, is past, and the epidemic goes on. What vaccines have done so far shows in the "
-        "counts, but no more is expected of them. If a rollout is under way, set ",
+        "counts, but the vaccinated still count as susceptible, so later waves are overstated. To count them, set ",
         Setting("vaccine.rollout_per_day"),
         " and ",
         Setting("vaccine.efficacy"),
         ".",
         kind="vaccine_past",
+        weight="grave",
     )
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from epiplan.engine.natural_history import natural_history
-from epiplan.errors import InputError
+from epiplan.errors import InputError, suggest
 from epiplan.inference.tracking.parameters import PARAMETERS, Parameter, Parameters
 from epiplan.model import flow_system
 from epiplan.notices import Notice, Option
-from epiplan.planning.robust.draws import Quantile, _quantile as quantile_of
+from epiplan.planning.robust.draws import Quantile, quantile_of
 from epiplan.scenario import Scenario
 from epiplan.scenario.dates import as_date
 from epiplan.scenario.layers import parse_value
@@ -64,6 +64,8 @@ def uncertainty_of(base: Scenario, vary: Mapping[str, Any]) -> tuple[Scenario, U
         if key == VACCINE:
             vaccine_day = _spread(key, _in_days(spread, base))
             continue
+        if "." not in key and key not in _NAMED:
+            raise InputError(f"'{key}' is no dotted key of the scenario. {suggest(key, [*_NAMED, VACCINE])}")
         quantile, parameters = _spread(key, spread), Parameters(flow_system(base))
         owners = _NAMED | {each: name for name in PARAMETERS for each in parameters.keys[name]}
         if not (name := owners.get(key)):

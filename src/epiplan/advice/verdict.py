@@ -1,6 +1,7 @@
 """The advice in words, and what must be said before anything else."""
 
 import datetime as dt
+import math
 from collections.abc import Iterator, Sequence
 
 from epiplan.advice.decision import CEILING_RISK, Decision
@@ -37,6 +38,8 @@ def verdict(decision: Decision, today: dt.date) -> str:
 def rule_in_words(rule: WeeklyRule | None, decision: Decision) -> str:
     terms = decision.terms
     locks = decision.ruling.changes != terms.locked
+    if not terms.max_locked_days:
+        return "The limit on locked days allows no lockdown."
     if rule is None:
         return (
             "Release as soon as that is allowed, and do not lock again."
@@ -54,6 +57,8 @@ def rule_in_words(rule: WeeklyRule | None, decision: Decision) -> str:
         words += f", and {release.replace(counted, 'they')}." if release else ", and then stay locked."
     if rule.work_days:
         words += f" After {terms.min_days} locked days, open on {rule.work_days} working days in each fortnight."
+    if terms.max_locked_days < math.inf:
+        words += f" Stop for good after {terms.max_locked_days:,.0f} locked days from today."
     if rule.open_from:
         return f"{words} From {in_words(rule.open_from)}, stay open whatever the counts."
     return f"{words} Stop when the vaccine has done its work." if not release else words

@@ -8,7 +8,7 @@ from typer import Option
 
 import epiplan
 from epiplan.cli.death_files import ReadingFlags
-from epiplan.cli.estimates import Until, _people
+from epiplan.cli.estimates import Until, whole_people
 from epiplan.cli.example import CountsFile, or_example
 from epiplan.cli.flags import ScenarioArgument, Seed, Set, assignments, scenarios_from
 from epiplan.cli.output import Output, default_store
@@ -31,7 +31,7 @@ def _flag(panel: str, placeholder: str, text: str, **options: Any) -> Any:
 
 @dataclass(frozen=True)
 class RegionFlags:
-    population: Annotated[int | None, _flag(REGION, "N", "The number of people.", parser=_people)] = None
+    population: Annotated[int | None, _flag(REGION, "N", "The number of people.", parser=whole_people)] = None
     icu_beds: Annotated[float | None, _flag(REGION, "N", "The number of ICU beds for this disease.")] = None
     vaccine: Annotated[str | None, _flag(REGION, "DATE", "When it ends the epidemic: a date, FROM:TO or none.")] = None
     gdp_per_head: Annotated[float | None, _flag(REGION, "AMOUNT", "A year's GDP per head, to give money too.")] = None

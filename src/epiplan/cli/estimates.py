@@ -13,7 +13,7 @@ from epiplan.cli.output import Output
 from epiplan.errors import InputError
 
 
-def _people(text: str) -> int:
+def whole_people(text: str) -> int:
     if re.fullmatch(r"\d+|\d{1,3}([,_ ]\d{3})+", text):
         return int(re.sub(r"\D", "", text))
     if re.fullmatch(r"\d+(\.\d+)?e\+?\d\d?", text):
@@ -22,7 +22,7 @@ def _people(text: str) -> int:
 
 
 Population = Annotated[
-    int, Option(metavar="N", parser=_people, help="The number of people among whom the deaths were counted.")
+    int, Option(metavar="N", parser=whole_people, help="The number of people among whom the deaths were counted.")
 ]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first date to use, as 2020-03-01.")]
 Until = Annotated[str | None, Option(metavar="DATE", help="The last date to use.")]
@@ -98,7 +98,7 @@ def growth(
     ] = None,
     population: Annotated[
         int | None,
-        Option(metavar="N", parser=_people, help="Correct R for the share infected that earlier deaths imply."),
+        Option(metavar="N", parser=whole_people, help="Correct R for the share infected that earlier deaths imply."),
     ] = None,
     infected_share: Annotated[
         float | None, Option(metavar="SHARE", help="Correct R for this share instead, as from a survey.")

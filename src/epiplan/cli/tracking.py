@@ -8,7 +8,7 @@ from typer import Option
 
 import epiplan
 from epiplan.cli.death_files import ReadingFlags
-from epiplan.cli.estimates import Until, _people
+from epiplan.cli.estimates import Until, whole_people
 from epiplan.cli.example import CountsFile, or_example
 from epiplan.cli.flags import OUTPUT, Seed, Set, scenario_from
 from epiplan.cli.output import Output
@@ -16,7 +16,9 @@ from epiplan.errors import InputError
 
 Population = Annotated[
     int | None,
-    Option(metavar="N", parser=_people, help="The people among whom the deaths were counted, unless --base gives it."),
+    Option(
+        metavar="N", parser=whole_people, help="The people among whom the deaths were counted, unless --base gives it."
+    ),
 ]
 Base = Annotated[str, Option(metavar="SCENARIO", help="The model that is run, and what is assumed.")]
 Weeks = Annotated[int, Option(metavar="N", help="How many weeks ahead.")]

@@ -14,7 +14,7 @@ import functools
 import itertools
 import numbers
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +53,7 @@ class Completeness:
     log_sd: np.ndarray
     delay_days: float = 0.0  # the mean, stated or estimated
     notice: Notice | None = None
+    evidence: float = 0.0  # the log of the Bayes factor for a delay over none, where one was looked for
 
 
 class _Weighed(NamedTuple):
@@ -68,6 +69,7 @@ def completeness(
     *,
     delay_sd_days: float = TYPICAL_SD_DAYS,
     counted: str = "deaths",
+    other_evidence: float = 0.0,
 ) -> Completeness:
     """The share of each count that has been reported so far.
 
@@ -78,6 +80,7 @@ def completeness(
         delay_sd_days: The s.d. of the days from infection to what is counted, which limits how sharply the true
             counts can turn. It is `NaturalHistory.delay_sd_days` for deaths.
         counted: What the notice calls the counts.
+        other_evidence: That of a delay in the region's other counts, which are mostly dated in the same way.
 
     >>> days = pd.date_range("2020-03-01", periods=40)
     >>> found = completeness(pd.DataFrame({"start": days, "end": days, "deaths": [200] * 36 + [170, 140, 100, 40]}))
@@ -99,13 +102,17 @@ def completeness(
 
     delays = np.array([(stated, shape, 0) for shape in _SHAPES]) if stated else _DELAYS
     log_weights = np.zeros(len(delays)) if stated else _LOG_PRIOR
+    evidence = 0.0
     if telling:
         days = _days_within(ages[:, recent])
         rivals = np.vstack([np.ones(len(days.T)), *(np.where(_ages(days) <= last, left, 1) for last, left in _DIPS)])
         accounts = np.vstack([_reported_by(_ages(days), delays), rivals]) @ days.T
         weighed = _weigh(counts[recent], days, accounts, delay_sd_days, screen=not stated)
-        if weighed is None or not (stated or _shows_delay(weighed)):
+        if weighed is None:
             return complete
+        evidence, needed = (0.0, -np.inf) if stated else _evidence_of_delay(weighed)
+        if evidence + other_evidence * (evidence > 0) <= needed:
+            return replace(complete, evidence=evidence)
         log_weights = log_weights + np.logaddexp(weighed.log_evidence, weighed.if_calm())[: len(delays)]
 
     weights, late = special.softmax(log_weights), ages[0] <= 8 * delays[:, 0].max()
@@ -117,7 +124,7 @@ def completeness(
     if not (short := share < _NEARLY_ALL).any():
         return Completeness(share, log_sd, delay_days) if stated else complete
     notice = _notice(counted, intervals["start"][short].min().date(), share[-1], stated)
-    return Completeness(share, log_sd, delay_days, notice)
+    return Completeness(share, log_sd, delay_days, notice, evidence)
 
 
 def _checked(days: float | None) -> float | None:
@@ -204,12 +211,12 @@ def _regress(
     return likelihood - ((terms**2).sum(axis=1) + np.linalg.slogdet(precision)[1]) / 2, mean, terms
 
 
-def _shows_delay(weighed: _Weighed) -> bool:
-    """Even counts are likely to be by date of death. Ragged ones are by date of report, and often dip."""
+def _evidence_of_delay(weighed: _Weighed) -> tuple[float, float]:
+    """And how much is needed. Even counts are mostly by date of death. Ragged ones are by date of report, and dip."""
     delays, (complete,), dips = np.split(weighed.log_evidence, [len(_DELAYS), len(_DELAYS) + 1])
     delay, dip = special.logsumexp(delays + _LOG_PRIOR), special.logsumexp(dips) - np.log(len(dips))
     ragged = np.interp(weighed.scatter, _EVEN_TO_RAGGED, (0, 1))
-    return bool(delay > max(complete + 3 + 3 * ragged, dip - 2 + 5 * ragged))
+    return float(delay - complete), float(max(3 + 3 * ragged, dip - complete - 2 + 5 * ragged))
 
 
 def _notice(counted: str, first_date: dt.date, last_share: float, stated: float | None) -> Notice:

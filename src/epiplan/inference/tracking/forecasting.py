@@ -13,6 +13,7 @@ import pandas as pd
 from epiplan.errors import whole
 from epiplan.files import PathLike, check_output, write_atomically
 from epiplan.inference.blas import one_blas_thread
+from epiplan.inference.carry_forward import with_warnings
 from epiplan.inference.inputs import DateLike, DeathsLike
 from epiplan.inference.json_values import plain
 from epiplan.inference.tracking import nowcast
@@ -24,7 +25,6 @@ from epiplan.inference.tracking.projection import project
 from epiplan.inference.tracking.scores import LEVELS
 from epiplan.inference.tracking.tracking_warnings import tracking_warnings
 from epiplan.inference.tracking.weekly_reports import WEEK
-from epiplan.notices import weight_of
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike
 from epiplan.scenario.write import assumptions, scenario_text
@@ -37,7 +37,6 @@ _HUB_TARGETS = {
     "admissions": "wk inc hosp",
     "icu_patients": "icu occupancy",
 }
-_FROM_TRACKING = "From the counts: "
 
 
 @dataclass(frozen=True)
@@ -81,9 +80,7 @@ class Forecast(Result, shows="last_date effective_reproduction.median weeks"):
     def _planning(self) -> tuple[Scenario, list[str]]:
         name = f"{self.name} from {self.last_date + dt.timedelta(1)}"
         scenario, estimated = planning_scenario(self._posterior, name, np.random.default_rng(self._seed))
-        kept = [each for each in scenario.warnings if not each.startswith(_FROM_TRACKING)]
-        ours = [_FROM_TRACKING + each for each in self.warnings if weight_of(each) != "footnote"]
-        return scenario.with_values({"warnings": [*kept, *ours]}), estimated
+        return with_warnings(scenario, self.warnings, "counts"), estimated
 
     @cached_property
     def _history(self) -> pd.DataFrame:

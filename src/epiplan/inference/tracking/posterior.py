@@ -4,6 +4,7 @@ import datetime as dt
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -74,12 +75,7 @@ def track(
     series, after = evidence.series, today or evidence.last_date + dt.timedelta(1)
     weeks = -(-(after - min(map(_first_useful_date, series.values()))).days // WEEK) + LEAD_WEEKS
     start = after - dt.timedelta(weeks * WEEK)
-    late = {
-        signal: completeness(
-            each.intervals, evidence.reporting_delay_days, delay_sd_days=_DELAY_SD_DAYS[signal], counted=signal
-        )
-        for signal, each in series.items()
-    }
+    late = _completeness(evidence)
     reports = {signal: weekly_reports(series[signal], late[signal], np.datetime64(start), weeks) for signal in series}
     scenario = restarted(evidence.dated_base, start, weeks * WEEK + days_ahead + WEEK)
     degrees = np.zeros(scenario.horizon_days)
@@ -116,6 +112,21 @@ def opens_under_way(deaths: DeathSeries, population: int) -> bool:
     """Whether the counts begin well after the epidemic did."""
     first_week = np.nansum(deaths.daily().to_numpy()[:WEEK])
     return bool(deaths.deaths_before + first_week > max(_FEW_DEATHS, population * _FEW_DEATHS_PER_HEAD))
+
+
+def _completeness(evidence: Evidence) -> dict[Signal, Completeness]:
+    """A delay that one signal only hints at is believed if the others show it too."""
+
+    def of(signal: Signal, others: float = 0.0) -> Completeness:
+        options: dict[str, Any] = {"delay_sd_days": _DELAY_SD_DAYS[signal], "counted": signal, "other_evidence": others}
+        return completeness(evidence.series[signal].intervals, evidence.reporting_delay_days, **options)
+
+    alone = {signal: of(signal) for signal in evidence.series}
+    total = sum(max(each.evidence, 0) for each in alone.values())
+    return {
+        signal: of(signal, total - each.evidence) if 0 < each.evidence < total and not each.notice else each
+        for signal, each in alone.items()
+    }
 
 
 def _takes_off(reports: WeeklyReports, first_count: int) -> bool:

@@ -12,6 +12,7 @@ from epiplan.rounding import people
 
 _THIN_COUNT = 40  # in the last four weeks
 _FIRST_WAVE_WEEKS = 7
+_HINT_OF_DELAY = 2.5  # the log of a Bayes factor
 _STALE_DAYS = 14
 _MOSTLY_IMMUNE = 0.55
 _LONG_WEEKS = 52
@@ -31,9 +32,20 @@ def _about_counts(posterior: Posterior) -> Iterator[Notice]:
         if signal not in evidence.series:
             opening = f"The file also has {signal}, which come before deaths and would sharpen today's picture. Give "
             yield Notice(opening, Option(signal, column), ".", kind="unused_signal")
-    if max(each.counts[-4:].sum() for each in posterior.reports.values()) < _THIN_COUNT:
+    unproven = {signal: each.evidence for signal, each in posterior.completeness.items() if not each.notice}
+    if sum(max(each, 0) for each in unproven.values()) > _HINT_OF_DELAY:
         yield Notice(
-            f"The last four weeks hold only {people(posterior.reports['deaths'].counts[-4:].sum())} deaths, so the "
+            f"The last {' and '.join(signal for signal in unproven if unproven[signal] > 0)} fall away, and that was "
+            "taken to be real. If they are dated by the event and not by its report, they are incomplete, and R is "
+            "higher than shown. Then give ",
+            Option("reporting_delay_days"),
+            ".",
+            kind="may_be_incomplete",
+        )
+    recent = {signal: each.counts[each.known][-4:].sum() for signal, each in posterior.reports.items()}
+    if max(recent.values()) < _THIN_COUNT:
+        yield Notice(
+            f"The last four weeks hold only {people(recent['deaths'])} deaths, so the "
             "counts say little of R, and its interval is mostly what was assumed.",
             kind="thin_data",
         )

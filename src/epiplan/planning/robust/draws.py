@@ -29,7 +29,7 @@ def _from_text(key: str, text: str) -> Quantile:
 
     call = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text)
     if not call and ":" not in text and "," in text:
-        return _quantile(key, [parse_value(item) for item in text.split(",")])
+        return quantile_of(key, [parse_value(item) for item in text.split(",")])
     name, arguments = (call[1], call[2].split(",")) if call else ("uniform", text.split(":"))
     try:
         numbers = [float(argument) for argument in arguments]
@@ -47,7 +47,7 @@ def _from_text(key: str, text: str) -> Quantile:
     raise InputError(f"{key}={text} is not a range or distribution with a spread. Write {_FORMS}.")
 
 
-def _quantile(key: str, spread: Any) -> Quantile:
+def quantile_of(key: str, spread: Any) -> Quantile:
     if hasattr(spread, "ppf"):
         return spread.ppf
     if isinstance(spread, list | range | np.ndarray) and len(spread):
@@ -64,7 +64,7 @@ def _sobol_values(vary: Mapping[str, Any], count: int, random: np.random.Generat
 
         levels = qmc.Sobol(len(vary), rng=random).random_base2((count - 1).bit_length())[:count]
         for (key, spread), column in zip(vary.items(), levels.T, strict=True):
-            for draw, value in zip(draws, np.asarray(_quantile(key, spread)(column)).tolist(), strict=True):
+            for draw, value in zip(draws, np.asarray(quantile_of(key, spread)(column)).tolist(), strict=True):
                 draw[key] = rounded_for(key, value)
     return draws
 

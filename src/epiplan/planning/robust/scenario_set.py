@@ -49,11 +49,11 @@ class ScenarioSet:
             count = None if draws is None else whole("draws", draws, 1)
             members, fresh = draw_scenarios(base, vary, count, whole("seed", seed))
             fitted = [key for key in (base.draws.keys if base.draws else ()) if not key.startswith("state.")]
-            drawn = dict.fromkeys(fitted, "the draws that the fit saved") | {
+            drawn = dict.fromkeys(fitted, "the scenario's own draws") | {
                 key: _in_words(each) for key, each in vary.items()
             }
         elif vary or draws is not None:
-            raise InputError("Draws need exactly one scenario, with values to vary or a posterior from `fit`.")
+            raise InputError("Draws need exactly one scenario, with values to vary or with draws of its own.")
         _check_memory(members)
         warnings = calendar_warnings(members) + idle_warnings(members, vary)
         return cls(given, members, _shares(weights, len(members)), fresh, drawn, warnings)

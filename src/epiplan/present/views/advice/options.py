@@ -107,6 +107,10 @@ def rule(advice: Advice) -> Text:
     if advice.rule is not None and reports.known.any():
         latest = reports.whole_weeks[reports.known][-1]
         text += f" At the last report, weekly {signal} were {'about ' * bool(latest >= 100)}{people(latest, 2)}."
+        if not advice._decision.ruling.changes and (
+            latest < advice.rule.release_under if advice.lock else latest >= advice.rule.lock_at
+        ):
+            text += " The rule holds from the next review, so expect a change then."
     return Text(text, "When to change course")
 
 
