@@ -12,9 +12,11 @@ DOUBTS = (
 if __name__ == "__main__":
     for line in ("plan us-2020", "simulate us-2020 --runs 1"):  # compile
         command(line)
+    two = " ".join(DOUBTS.split()[2:6])
+    print(f"{'robust, 200 draws of two values':40}", command(f"robust us-2020 {two} --draws 200"))
     for criterion in ("expected", "worst", "regret", "cvar"):
         print(
-            f"{f'robust, 200 draws, {criterion}':40}",
+            f"{f'of five values, {criterion}':40}",
             command(f"robust us-2020 {DOUBTS} --draws 200 --criterion {criterion}"),
         )
     for cells in (100, 1000):

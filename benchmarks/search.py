@@ -1,56 +1,63 @@
-"""The certified search of `us-2020-cyclic` beside scoring every policy with JAX, diffrax and SciPy.
+"""The certified search of `us-2020-cyclic`, in a fresh process, beside scoring every policy with JAX, diffrax or SciPy.
 
-The baselines are timed on a random sample of policies and scaled to all 26.5 million.
+The baselines are timed on a random sample of policies and scaled to all 26.5 million. XLA does not spread one scan
+over the cores, so each core gets a process of its own, pinned to it. That needs Linux.
 """
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+import multiprocessing
+import os
 
 import numpy as np
-from baselines import HORIZON, VACCINE, with_diffrax, with_jax, with_scipy
-from measure import fastest
+from measure import command, fastest
 
 import epiplan
-from epiplan.progress import thread_count
 
+HORIZON, VACCINE = 730, 540
 POLICIES = math.comb(VACCINE + 3, 3)
-CORES = thread_count()
+CORES = sorted(os.sched_getaffinity(0))
 SAMPLE = np.sort(np.random.default_rng(0).integers(0, VACCINE + 1, (32_768, 3)), axis=1)
+# The policies timed, and the sizes of batch tried.
+BASELINES = {
+    "with_jax": (32_768, (64, 256, 1024, 4096)),
+    "with_diffrax": (4096, (256, 2048)),
+    "with_scipy": (20, (20,)),
+}
 
 
-def check(score, work_days: int) -> None:
-    """A baseline must compute the same loss."""
-    ours = [epiplan.simulate("us-2020-cyclic", epiplan.Cycle(*dates, work_days)).loss for dates in SAMPLE[:8]]
-    np.testing.assert_allclose(score(SAMPLE[:8], work_days), ours, rtol=1e-3)
+def on_core(core, name, together, found):
+    os.sched_setaffinity(0, {core})
+    os.environ["XLA_FLAGS"] = "--xla_cpu_prefer_vector_width=512"
+    import baselines
+
+    score, (count, sizes) = getattr(baselines, name), BASELINES[name]
+    ours = [epiplan.simulate("us-2020-cyclic", epiplan.Cycle(*dates, 7)).loss for dates in SAMPLE[:8]]
+    np.testing.assert_allclose(score(SAMPLE[:8], 7), ours, rtol=1e-3)  # a baseline must compute the same loss
+    rates = []
+    for size in sizes:
+        batches = SAMPLE[:count].reshape(-1, size, 3)
+        score(batches[0], 7)
+        together.wait(600)
+        rates.append(count / fastest(lambda batches=batches: [score(dates, 7) for dates in batches]))
+    found.put(max(rates))
 
 
-def seconds_for_all(score, work_days: int, batch: int, count: int) -> float:
-    """With a stream of batches on each core, since XLA does not spread one scan over them."""
-    batches = SAMPLE[:count].reshape(-1, batch, 3)
-    score(batches[0], work_days)
-    with ThreadPoolExecutor(CORES) as pool:
-        return fastest(lambda: list(pool.map(lambda dates: score(dates, work_days), batches))) * POLICIES / count
-
-
-def report(name: str, seconds: float) -> None:
-    print(
-        f"{name:34} {seconds:10,.0f} s  {seconds * CORES / POLICIES / HORIZON * 1e9:8,.1f} ns per policy-day and core"
-    )
+def seconds_for_all(name):
+    context = multiprocessing.get_context("spawn")
+    together, found = context.Barrier(len(CORES)), context.Queue()
+    for core in CORES:
+        context.Process(target=on_core, args=(core, name, together, found)).start()
+    return POLICIES / sum(found.get(timeout=600) for _ in CORES)
 
 
 if __name__ == "__main__":
-    print(f"{CORES} cores; {POLICIES:,} policies of {HORIZON} days for each k")
-    for score in (with_jax, with_diffrax, with_scipy):
-        check(score, 7)
-    batch = min((64, 256, 1024, 4096, 16_384), key=lambda size: seconds_for_all(with_jax, 7, size, len(SAMPLE)))
-    report(f"JAX RK4, in batches of {batch:,}", seconds_for_all(with_jax, 7, batch, len(SAMPLE)))
-    report("diffrax Tsit5", min(seconds_for_all(with_diffrax, 7, size, 4096) for size in (256, 2048)))
-    report("SciPy odeint, if it used all cores", fastest(lambda: with_scipy(SAMPLE[:20], 7)) * POLICIES / 20 / CORES)
-
-    print("\n k  search (median of 5)   JAX   ratio   best loss")
-    for work_days in range(3, 9):
-        plans = [epiplan.plan("us-2020-cyclic", work_days=work_days) for _ in range(5)]
-        assert all(plan.certified and plan.policies_covered == POLICIES for plan in plans)
-        ours = float(np.median([plan.search_seconds for plan in plans]))
-        theirs = seconds_for_all(with_jax, work_days, batch, len(SAMPLE))
-        print(f"{work_days:2} {ours:19.3f} s {theirs:4.0f} s {theirs / ours:6,.0f} {plans[0].best.loss:11.7f}")
+    print(f"{len(CORES)} cores; {POLICIES:,} policies of {HORIZON} days for each k")
+    theirs = {name: seconds_for_all(name) for name in BASELINES}
+    for name, seconds in theirs.items():
+        print(f"{name:14} {seconds:10,.0f} s {seconds * len(CORES) / POLICIES / HORIZON * 1e9:9,.1f} ns a policy-day")
+    print("\n k  search (median of 5)  JAX over it")
+    for work_days in (3, 6, 8):
+        plans = [command(f"plan us-2020-cyclic --work-days {work_days} --json").printed for _ in range(5)]
+        assert all(plan["certified"] and plan["policies_covered"] == POLICIES for plan in plans)
+        ours = float(np.median([plan["search_seconds"] for plan in plans]))
+        print(f"{work_days:2} {ours:19.3f} s {theirs['with_jax'] / ours:12,.0f}")

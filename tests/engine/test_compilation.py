@@ -5,7 +5,7 @@ import pytest
 
 from epiplan import load_scenario
 from epiplan.engine.kernel import day_kernel
-from epiplan.engine.processor import target_machine
+from epiplan.engine.processor import assemble, lanes_for, target_machine
 from epiplan.model import flow_system
 
 
@@ -38,3 +38,18 @@ def test_the_kernel_is_vector_arithmetic():
     assembly = target_machine().emit_assembly(llvm.parse_assembly(kernel_of({}).source))
     arithmetic = [line.split()[0] for line in assembly.splitlines() if any(op in line for op in ("mul", "fmadd"))]
     assert sum(name.endswith("pd") for name in arithmetic) > 0.9 * len(arithmetic)
+
+
+@pytest.mark.parametrize("triple", ["aarch64-unknown-linux-gnu", "x86_64-unknown-linux-gnu"])
+def test_the_kernel_compiles_for_a_processor_with_no_extensions(triple):
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    try:
+        machine = llvm.Target.from_triple(triple).create_target_machine(opt=3)
+    except RuntimeError:
+        pytest.skip("this build of llvmlite has no such target")
+    assert assemble(kernel_of({}).source, machine).startswith(b"\x7fELF")
+
+
+def test_the_lanes_follow_the_processor():
+    assert [lanes_for(features) for features in ("+avx2,+avx512f", "+avx2,-avx512f", "+neon", "")] == [8, 4, 4, 4]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -37,22 +37,23 @@ def read_deaths(
     where: Where | None = None,
     sheet: str | None = None,
     date_column: str | None = None,
-    date_order: str | None = None,
-    kind: str | None = None,
-    decimal: str | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    kind: Literal["daily", "weekly", "cumulative"] | None = None,
+    decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
-    week_date: str | None = None,
-    absent_days: str | None = None,
-    repeats: str | None = None,
+    week_date: Literal["start", "end"] | None = None,
+    absent_days: Literal["missing", "zero"] | None = None,
+    repeats: Literal["add", "last"] | None = None,
     drop_last: int = 0,
     until: dt.date | str | None = None,
 ) -> DeathSeries:
-    """Read a series of deaths from a CSV, TSV or Excel file as published, or from a DataFrame or Series.
+    """Read a series of deaths from a file as it was published.
 
     What is left out is worked out from the file and stated in the result's `notes`. What cannot be raises
     `AmbiguousInputError`, whose `option` and `choices` say how to settle it.
 
     Args:
+        source: A path, a DataFrame or a dated Series.
         region: The name or code of a region, in a column or as a heading; "all" adds every region.
         column: The column of deaths, or several to add.
         where: The rows to keep, as {column: value or values} or "COLUMN=VALUE" strings; "*" adds every value.
@@ -67,6 +68,13 @@ def read_deaths(
         repeats: Whether to "add" rows that nothing tells apart, or keep the "last".
         drop_last: The number of days to leave off the end of the file, where counts are incomplete.
         until: The last date to keep. Later counts are cut before any cleaning, so they change nothing.
+
+    Returns:
+        The facts as reported, the cleaned counts, and notes on what was taken.
+
+    >>> days = pd.date_range("2020-03-01", periods=4)
+    >>> read_deaths(pd.Series([10, 12, 17, 25], days), kind="cumulative").daily().tolist()
+    [2.0, 5.0, 8.0]
     """
     return read_counts(
         source, "deaths", region=region, column=column, where=where, sheet=sheet, date_column=date_column,

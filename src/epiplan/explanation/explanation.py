@@ -108,9 +108,17 @@ class Explanation(Result):
 
 
 def explain(scenario: ScenarioLike, *, target: float = 1.0) -> Explanation:
-    """A scenario's timescales, fatality rate, unchecked epidemic, cycles and flows.
+    """What a scenario implies before any policy.
 
-    The table of cycles marks the cheapest whose average R is at most `target`.
+    Args:
+        scenario: A `Scenario`, a preset's name or a path.
+        target: The table of cycles marks the cheapest whose average R is at most this.
+
+    Returns:
+        Its timescales, fatality rate, unchecked epidemic, cycles and flows.
+
+    >>> round(explain("us-2020").infection_fatality_rate, 4)
+    0.008
     """
     scenario = load_scenario(scenario)
     if not (isinstance(target, int | float) and 0 <= target <= 100):

@@ -62,9 +62,18 @@ class Comparison(Result, shows="rows"):
 
 
 def compare(scenarios: Scenarios, policy: Policies = None) -> Comparison:
-    """Follow each scenario under a policy, or under each of several. A dict gives either their names.
+    """Follow several scenarios under one policy, or under each of several.
 
-    `None` is no intervention. A policy that outlasts one scenario's vaccine ends there with it.
+    Args:
+        scenarios: A list of scenarios, or a dict that names them.
+        policy: One, a list or a dict. None is no intervention. One that outlasts a scenario's vaccine ends with it.
+
+    Returns:
+        A row for each scenario and policy, with its peak, its dates and its outcome.
+
+    >>> slow, fast = compare(["us-2020-sir18", "us-2020"]).rows
+    >>> slow.peak_day > fast.peak_day
+    True
     """
     named = named_scenarios(scenarios)
     if not named:

@@ -68,7 +68,20 @@ class Ensemble(Result, shows="policy runs extinction_probability"):
 
 
 def simulate_runs(scenario: ScenarioLike, policy: Policy | None = None, *, runs: int = 1000, seed: int = 0) -> Ensemble:
-    """Simulate a policy `runs` times among whole people. A seed gives the same result on any number of threads."""
+    """Play a policy many times among whole people (a stochastic simulation).
+
+    Args:
+        scenario: A `Scenario`, a preset's name or a path.
+        policy: By default, no intervention.
+        runs: How many.
+        seed: It gives the same result on any number of threads.
+
+    Returns:
+        The spread of each figure over the runs, and bands by day.
+
+    >>> simulate_runs("us-2020", runs=20).runs
+    20
+    """
     scenario, runs, seed = load_scenario(scenario), whole("runs", runs, least=1), whole("seed", seed)
     if runs > MAX_RUNS:
         raise InputError(f"runs = {runs:,} is over the limit of {MAX_RUNS:,}. Ask for fewer.")

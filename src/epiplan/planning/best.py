@@ -80,10 +80,20 @@ class Plan(Result, shows="best.policy best.loss best.deaths certified"):
 def plan(
     scenario: ScenarioLike, *, family: Family = "lockdown", work_days: WorkDays = 0, limits: Limits | None = None
 ) -> Plan:
-    """The policy with the least loss.
+    """The policy with the least loss of output and lives.
 
-    `family` is "lockdown", "trigger", "intensity" or "targeted", or a `TriggerGrid` or `IntensityGrid`. `work_days`
-    lists the cycles to search, by their open days in a fortnight; 0 is a plain lockdown.
+    Args:
+        scenario: A `Scenario`, a preset's name or a path.
+        family: The kind of policy. A `TriggerGrid` or `IntensityGrid` names its family and sets its options.
+        work_days: The cycles to search, by their open days in a fortnight; 0 is a plain lockdown.
+        limits: On the start, the locked days and the ICU load.
+
+    Returns:
+        The `best` outcome, its `alternatives` and `brittleness`, and whether the search is `certified`.
+
+    >>> found = plan("us-2020")
+    >>> found.best.policy, found.certified
+    (Lockdown(lock=0, release=322), True)
     """
     scenario, options = load_scenario(scenario), Options.of(family, work_days, limits)
     check_searchable(scenario, options)

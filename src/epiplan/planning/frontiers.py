@@ -88,7 +88,19 @@ class Frontier(Result, shows="points jumps certified"):
 def frontier(
     scenario: ScenarioLike, *, family: Family = "lockdown", work_days: WorkDays = 0, limits: Limits | None = None
 ) -> Frontier:
-    """The frontier of deaths against lost output, one for each of `work_days`."""
+    """The policies that no other beats on both deaths and lost output (the Pareto frontier).
+
+    Args:
+        scenario: A `Scenario`, a preset's name or a path.
+        family: With `work_days` and `limits`, as for `plan`. Each cycle gets a frontier of its own.
+
+    Returns:
+        The efficient policies, each with its deaths and lost output.
+
+    >>> table = frontier("us-2020").to_frame().sort_values("deaths_per_million")
+    >>> table["output_loss"].is_monotonic_decreasing
+    True
+    """
     scenario, options = load_scenario(scenario), Options.of(family, work_days, limits)
     check_searchable(scenario, options)
     if scenario.economy.quadratic_weight:

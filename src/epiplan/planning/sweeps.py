@@ -76,10 +76,21 @@ def sweep(
     store: PathLike | None = None,
     scheduler: str | None = None,
 ) -> Sweep:
-    """The best plan for every combination of the values in `vary`, and for each of `work_days`.
+    """The best plan for every combination of some values (a sensitivity analysis).
 
-    Finished cells are kept in the folder `store`, and found there by a later sweep. With the address of a Dask
-    `scheduler`, the cells run on its workers.
+    Args:
+        scenario: A `Scenario`, a preset's name or a path.
+        vary: For each dotted key, the values to try.
+        family: With `work_days` and `limits`, as for `plan`. Each cycle gets cells of its own.
+        store: A folder in which finished cells are kept, and found by a later sweep.
+        scheduler: The address of a Dask scheduler, on whose workers the cells then run.
+
+    Returns:
+        A cell for each combination, with its best policy and loss.
+
+    >>> table = sweep("us-2020", {"economy.value_of_life": [5, 85.7]}).to_frame()
+    >>> table["locked_days"].tolist()
+    [23.0, 322.0]
     """
     scenario, options = load_scenario(scenario), Options.of(family, work_days, limits)
     grid = {key: _values(key, values) for key, values in vary.items()}

@@ -4,8 +4,11 @@ Each is non-decreasing in every loss, so lower bounds on the losses give a lower
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
+
+CriterionName = Literal["expected", "worst", "regret", "cvar"]
 
 _AT_ONCE = 100_000
 CRITERIA = {

@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -100,7 +100,7 @@ class IntensityGrid:
         object.__setattr__(self, "step_days", whole("step_days", self.step_days, least=1))
 
 
-Family = str | TriggerGrid | IntensityGrid
+Family = Literal["lockdown", "trigger", "intensity", "targeted"] | TriggerGrid | IntensityGrid
 WorkDays = int | Iterable[int]
 _FAMILIES: dict[str, Family] = {
     "lockdown": "lockdown",

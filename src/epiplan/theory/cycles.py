@@ -58,6 +58,11 @@ def cycle_reproduction(
 
     Without `stages` it is the linear average, (k · R_open + (14 − k) · R_lockdown) / 14. With them it is
     exact: the constant R at which infections would grow as much in a fortnight. For SIR the two agree.
+
+    k is `work_days`, R_open is `open_reproduction` and R_lockdown is `lockdown_reproduction`.
+
+    >>> round(cycle_reproduction(4, open_reproduction=1.5, lockdown_reproduction=0.8), 2)
+    1.0
     """
     locked = fortnight(whole("work_days", work_days, 0, MAX_WORK_DAYS))
     when_open = reproduction_number(open_reproduction, "open_reproduction")
@@ -76,7 +81,14 @@ def cycle_reproduction(
 def cycle_table(
     open_reproductions: ArrayLike, *, lockdown_reproduction: float, stages: Stages, target: float = 1.0
 ) -> CycleTable:
-    """Every cycle at each open R, marking the one with most work days whose exact R is at most `target`."""
+    """Every cycle at each open R, marking the one with most work days whose exact R is at most `target`.
+
+    `open_reproductions` lists the open Rs. `lockdown_reproduction` and `stages` are as for `cycle_reproduction`.
+
+    >>> table = cycle_table([1.5, 2.5], lockdown_reproduction=0.8, stages=Stages(infectious_days=4))
+    >>> [cell.work_days for cell in table.cells if cell.cheapest]
+    [4, 1]
+    """
     opens = series("open_reproductions", open_reproductions, 0, MAX_REPRODUCTION).tolist()
     whole("The number of cells", len(opens) * (MAX_WORK_DAYS + 1), 1, MAX_CELLS)
     lockdown = reproduction_number(lockdown_reproduction, "lockdown_reproduction")

@@ -18,6 +18,11 @@ def growth_rate(reproduction: float, generation: Generation) -> float:
 
     `generation` is a `Stages`, a frozen `scipy.stats` distribution in days, or daily weights that start
     with a 0 for the day of infection. Later in an epidemic, pass R · S.
+
+    For SIR it is γ(R − 1), where R is `reproduction`:
+
+    >>> round(growth_rate(2.0, Stages(infectious_days=5)), 6)
+    0.2
     """
     reproduction = reproduction_number(reproduction)
     if isinstance(generation, Stages):
@@ -39,6 +44,9 @@ def reproduction_from_growth(growth_rate: float, generation: Generation) -> floa
 
     `generation` is as for `growth_rate`. Infections cannot fall faster than they do when nobody new is
     infected, so a steeper decline raises an `InputError`.
+
+    >>> round(reproduction_from_growth(0.1, Stages(latent_days=3, infectious_days=4)), 6)
+    1.82
     """
     growth = number("growth_rate", growth_rate, -1e6, 1e6)
     refusal = f"No positive R gives a decline of {-growth:.4g} a day"
@@ -60,7 +68,11 @@ def reproduction_from_growth(growth_rate: float, generation: Generation) -> floa
 
 
 def doubling_days(growth_rate: float) -> float:
-    """ln 2 / r. For the halving time of a decline, pass −r."""
+    """ln 2 / r, for the daily `growth_rate` r. For the halving time of a decline, pass −r.
+
+    >>> round(doubling_days(0.1), 1)
+    6.9
+    """
     growth = number("growth_rate", growth_rate, -math.inf, 1 / TINY)
     if growth < TINY:
         raise InputError(f"growth_rate is {growth:g}, so infections never double. For a halving time, change its sign.")
@@ -74,6 +86,11 @@ def generation_moments(
 
     A serial interval is a generation interval plus one incubation period less another. If the three are
     independent, the means are equal and the serial variance is larger by twice the incubation variance.
+
+    `serial_mean_days` and `serial_sd_days` describe the serial interval, and `incubation_sd_days` the incubation.
+
+    >>> [round(days, 2) for days in generation_moments(serial_mean_days=5, serial_sd_days=3, incubation_sd_days=2)]
+    [5.0, 1.0]
     """
     mean = period("serial_mean_days", serial_mean_days)
     serial = number("serial_sd_days", serial_sd_days, 0, MAX_DAYS)

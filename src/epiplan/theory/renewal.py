@@ -33,6 +33,10 @@ def simulate_renewal(
     `reproduction` is one number, or one for each day. `generation` is as for `growth_rate`. The error falls
     with the square of `steps_per_day`. Daily weights and discrete distributions define a model in whole
     days, which is solved exactly, in one step a day.
+
+    >>> path = simulate_renewal(2.0, Stages(infectious_days=5), days=300, seed_share=1e-4)
+    >>> round(float(path.susceptible[-1]), 2)
+    0.2
     """
     days = whole("days", days, 1, MAX_STEPS)
     seed = number("seed_share", seed_share, 0, 1)

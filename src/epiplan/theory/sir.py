@@ -73,31 +73,59 @@ class Orbit:
 
 
 def herd_immunity_susceptible(reproduction: float) -> float:
-    """The share susceptible below which infections fall: 1/R, or 1 when R ≤ 1."""
+    """The share susceptible below which infections fall: 1/R, or 1 when R ≤ 1. `reproduction` is R.
+
+    >>> herd_immunity_susceptible(2.5)
+    0.4
+    """
     return 1 / max(reproduction_number(reproduction), 1)
 
 
 def final_susceptible(reproduction: float, *, susceptible: float | None = None, infected: float = 0.0) -> float:
-    """The share never infected: the root of S = S0 · exp(−R · (S0 + I0 − S)) below 1/R."""
+    """The share never infected: the root of S = S0 · exp(−R · (S0 + I0 − S)) below 1/R.
+
+    `reproduction` is R. The epidemic starts with the share `infected`, and by default the rest are `susceptible`.
+
+    >>> round(final_susceptible(2.5), 3)
+    0.107
+    """
     orbit = Orbit.through(reproduction, susceptible, infected)
     return orbit.susceptible * math.exp(-orbit.final_depth())
 
 
 def final_size(reproduction: float, *, susceptible: float | None = None, infected: float = 0.0) -> float:
-    """The share still to be infected, S0 − S∞. It leaves out those infected at the start."""
+    """The share still to be infected, S0 − S∞. It leaves out those infected at the start.
+
+    `reproduction` is R. The epidemic starts with the share `infected`, and by default the rest are `susceptible`.
+
+    >>> round(final_size(2.5), 3)
+    0.893
+    """
     orbit = Orbit.through(reproduction, susceptible, infected)
     return -orbit.susceptible * math.expm1(-orbit.final_depth())
 
 
 def overshoot(reproduction: float, *, susceptible: float | None = None, infected: float = 0.0) -> float:
-    """The share still to be infected once herd immunity holds: min(S0, 1/R) − S∞."""
+    """The share still to be infected once herd immunity holds: min(S0, 1/R) − S∞.
+
+    `reproduction` is R. The epidemic starts with the share `infected`, and by default the rest are `susceptible`.
+
+    >>> round(overshoot(2.5), 3)
+    0.293
+    """
     orbit = Orbit.through(reproduction, susceptible, infected)
     beyond = orbit.final_depth() - math.log1p(max(orbit.excess, 0))
     return -min(orbit.susceptible, herd_immunity_susceptible(reproduction)) * math.expm1(-beyond)
 
 
 def peak_infected(reproduction: float, *, susceptible: float | None = None, infected: float = 0.0) -> float:
-    """The most infected at once: I0 + S0 − (1 + ln(R · S0)) / R, or I0 when R · S0 ≤ 1."""
+    """The most infected at once: I0 + S0 − (1 + ln(R · S0)) / R, or I0 when R · S0 ≤ 1.
+
+    `reproduction` is R. The epidemic starts with the share `infected`, and by default the rest are `susceptible`.
+
+    >>> round(peak_infected(2.5), 3)
+    0.233
+    """
     orbit = Orbit.through(reproduction, susceptible, infected)
     if orbit.excess <= 0:
         return orbit.infected
@@ -107,7 +135,14 @@ def peak_infected(reproduction: float, *, susceptible: float | None = None, infe
 def phase_path(
     reproduction: float, *, susceptible: float | None = None, infected: float = 0.0, points: int = 200
 ) -> PhasePath:
-    """The path in the (S, I) plane from a starting state to the epidemic's end, evenly spaced in S."""
+    """The path in the (S, I) plane from a starting state to the epidemic's end, evenly spaced in S.
+
+    `reproduction` is R. The epidemic starts with the share `infected`, and by default the rest are `susceptible`.
+    The path has so many `points`.
+
+    >>> phase_path(2.5, points=3).susceptible.round(2).tolist()
+    [1.0, 0.55, 0.11]
+    """
     orbit = Orbit.through(reproduction, susceptible, infected)
     progress = np.linspace(0, 1, whole("points", points, 2, MAX_LENGTH))
     end = orbit.final_depth()
@@ -121,20 +156,38 @@ def phase_path(
 
 
 def transition_matrix(reproduction: float, *, infectious_days: float, infected: float) -> Floats:
-    """The daily rates A from each state (row) to each (column), so that μ' = Aᵀμ for μ = (S, I, removed)."""
+    """The daily rates A from each state (row) to each (column), so that μ' = Aᵀμ for μ = (S, I, removed).
+
+    `reproduction` is R, `infectious_days` is 1/γ, and `infected` is today's share I.
+
+    >>> transition_matrix(2.0, infectious_days=4, infected=0.1).tolist()
+    [[-0.05, 0.05, 0.0], [0.0, -0.25, 0.25], [0.0, 0.0, 0.0]]
+    """
     removal = 1 / period("infectious_days", infectious_days)
     force = reproduction_number(reproduction) * removal * number("infected", infected, 0, 1)
     return np.array([[-force, force, 0], [0, -removal, removal], [0, 0, 0]])
 
 
 def herd_immunity_days(reproduction: float, *, daily_infections: float, susceptible: float = 1.0) -> float:
-    """The days until S = 1/R when a steady share of the population, `daily_infections`, is infected a day."""
+    """The days until S = 1/R when a steady share of the population, `daily_infections`, is infected a day.
+
+    `reproduction` is R, and `susceptible` is S today.
+
+    >>> round(herd_immunity_days(2.5, daily_infections=0.001))
+    600
+    """
     gap = number("susceptible", susceptible, 0, 1) - herd_immunity_susceptible(reproduction)
     return max(gap, 0) / number("daily_infections (a share of the population)", daily_infections, TINY, 1)
 
 
 def lockdown_reproduction(reproduction: float, *, tightness: float) -> float:
-    """(1 − tightness) · R: a tightness of 0 changes nothing, and 1 stops all transmission."""
+    """(1 − tightness) · R: a tightness of 0 changes nothing, and 1 stops all transmission.
+
+    `reproduction` is R with no lockdown.
+
+    >>> lockdown_reproduction(2.5, tightness=0.5)
+    1.25
+    """
     return (1 - number("tightness", tightness, 0, 1)) * reproduction_number(reproduction)
 
 
@@ -142,6 +195,11 @@ def no_overshoot_tightness(reproduction: float, *, susceptible: float | None = N
     """The tightness that, held until the epidemic is over, leaves S at 1/R, so that no second wave follows.
 
     The lockdown's own reproduction number is ln(R · S0) / (S0 + I0 − 1/R).
+
+    `reproduction` is R. The epidemic starts with the share `infected`, and by default the rest are `susceptible`.
+
+    >>> round(no_overshoot_tightness(2.5), 3)
+    0.389
     """
     orbit = Orbit.through(reproduction, susceptible, infected)
     if orbit.excess <= 0:

@@ -233,6 +233,11 @@ def infected_from_deaths(
     """The share infected on a day with so many deaths: deaths / (population · c · fatality rate).
 
     It takes deaths to follow infection with no further delay, so it is too low in a growing epidemic.
+
+    Its deaths are `daily_deaths`, c is `removal_rate`, and the fatality rate is `infection_fatality_rate`.
+
+    >>> round(infected_from_deaths(100, population=1e7, removal_rate=0.1, infection_fatality_rate=0.01), 6)
+    0.01
     """
     deaths_if_all_infected = (
         number("population", population, 1, 1e12)

@@ -77,7 +77,8 @@ def backtest(
     """Replay a region's counts week by week, and score what `forecast` would have said.
 
     Args:
-        deaths: With the other arguments, as for `forecast`.
+        deaths: With `population`, `cases`, `admissions`, `base`, `locked`, `until`, `weeks`, `reporting_delay_days`,
+            `seed` and `reading`, as for `forecast`.
         start: The earliest date on which to forecast. By default it is three weeks after the first death.
 
     Returns:

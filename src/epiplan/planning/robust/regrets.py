@@ -83,7 +83,20 @@ def regret(
     limits: Limits | None = None,
     policy: Policy | None = None,
 ) -> Regret:
-    """Each scenario's best plan, and any given `policy`, lived under every scenario."""
+    """What it costs to plan for one scenario and live in another.
+
+    Args:
+        scenarios: A list of scenarios, or a dict that names them.
+        family: With `work_days` and `limits`, as for `plan`.
+        policy: One of your own, to be judged beside each scenario's best plan.
+
+    Returns:
+        A cell for each plan in each scenario, with its loss and its regret.
+
+    >>> table = regret(["us-2020-sir18", "us-2020"]).to_frame()
+    >>> (table["regret"] > 0).tolist()
+    [False, True, True, False]
+    """
     named, options = named_scenarios(scenarios), Options.of(family, work_days, limits)
     if not 2 - (policy is not None) <= len(named) <= MAX_SCENARIOS:
         raise InputError(f"Regret takes from 2 to {MAX_SCENARIOS} scenarios, or one and a policy, not {len(named)}.")

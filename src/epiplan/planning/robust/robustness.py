@@ -25,7 +25,7 @@ from epiplan.scenario import Scenario
 from epiplan.scenario.money import money_entry
 from epiplan.scenario.sets import Scenarios, named_scenarios
 from epiplan.search.choose import Choice, best_for, check_searchable, choose
-from epiplan.search.criteria import CRITERIA, Criterion
+from epiplan.search.criteria import CRITERIA, Criterion, CriterionName
 from epiplan.search.families import Family, Limits, Options, WorkDays
 from epiplan.search.partial_lockdowns import check_intensity
 from epiplan.search.worlds import World, Worlds
@@ -103,17 +103,31 @@ def robust(
     vary: Mapping[str, Any] | None = None,
     draws: int | None = None,
     seed: int = 0,
-    criterion: str = "expected",
+    criterion: CriterionName = "expected",
     cvar_level: float = 0.9,
     family: Family = "lockdown",
     work_days: WorkDays = 0,
     limits: Limits | None = None,
 ) -> RobustPlan:
-    """The best policy for several scenarios with `weights`, or for draws around one.
+    """The one policy that does best over several scenarios, or over draws around one.
 
-    Draws come from the posterior that `fit` saved with the scenario, and from `vary`, which gives for each key a
-    tuple (low, high), a list of equally likely values, a SciPy distribution or text such as "normal(2.5, 0.2)".
-    `criterion` is "expected", "worst", "regret" or "cvar". The limits must hold in every scenario.
+    Args:
+        scenarios: One scenario to draw around, or a list or dict of several.
+        weights: Of those several; by default equal.
+        vary: For each dotted key, a tuple (low, high), a list of equally likely values, a SciPy distribution, or text
+            such as "normal(2.5, 0.2)". The scenario's own draws, from a forecast or a fit, are used as well.
+        draws: How many scenarios to draw.
+        seed: Of the draws.
+        criterion: What to make least: the mean loss, the worst, the worst regret, or the mean of the worst cases.
+        cvar_level: For "cvar", the share of cases that are not among the worst.
+        family: With `work_days` and `limits`, as for `plan`. The limits must hold in every scenario.
+
+    Returns:
+        The `best` policy, the `nominal` one for the middle values, and how each fares in these and in fresh draws.
+
+    >>> safe = robust("us-2020", vary={"reproduction.lockdown": (0.7, 0.9)}, draws=8)
+    >>> safe.best.locked_days > safe.nominal.locked_days
+    True
     """
     options = Options.of(family, work_days, limits)
     _check_criterion(criterion, cvar_level)

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -168,7 +168,7 @@ def _draw_fans(outlook: Forecast, shown: Mapping[str, Sequence[ForecastWeek]], f
     for axes, (name, weeks) in zip(panels, shown.items(), strict=True):
         daily = past[name] if name == "icu_patients" else past[name].rolling(WEEK).sum()
         axes.plot(past.index, daily, color=BLUE, lw=1.1, label="Model")
-        dates = [outlook.last_date, *(week.end_date for week in weeks)]
+        dates: Any = [outlook.last_date, *(week.end_date for week in weeks)]
         level = {each: [daily.iloc[-1], *(week.quantiles[each] for week in weeks)] for each in weeks[0].quantiles}
         for low, high, label in ((0.05, 0.95, "90% interval"), (0.25, 0.75, "50% interval")):
             axes.fill_between(dates, level[low], level[high], color=BLUE, alpha=0.15 + low, lw=0, label=label)
