@@ -29,7 +29,8 @@ def test_stored_facts_are_read_and_written_again_alike():
         ("= 600", "= [600]", "for “Intensive care"),
         ("= 2020-05-18", "= 'soon'", "first open day"),
         ('locked = "1"', 'locked = "99"', "Lockdowns so far"),
-        ("[facts]", "[facts", "holds no region's facts"),
+        ("[facts]", "[facts", "line 4"),
+        ("[facts]", "[other]", "holds no region's facts"),
     ],
 )
 def test_an_edited_file_is_refused_by_name(tmp_path, old, new, message):

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -25,6 +26,20 @@ def test_only_what_is_missing_damaged_or_failed_is_done_again(tmp_path):
     for name, text in (("1", '{"number'), ("2", "[]"), ("3", "{}")):
         (tmp_path / f"{name}.json").write_text(text)
     assert run(tmp_path) == (JOBS, len(JOBS) - 4)
+
+
+def test_processes_do_the_work_and_threads_finish_it_if_one_dies(monkeypatch):
+    monkeypatch.setenv("EPIPLAN_THREADS", "2")
+    parent = os.getpid()
+
+    def work(job):
+        if job["number"] == 30 and os.getpid() != parent:
+            os._exit(1)
+        return job | {"here": os.getpid() == parent}
+
+    results = run_jobs(work, JOBS, key=str, store=ResultStore(None, ["number"]), label="", worth_processes=10)
+    assert [each["number"] for each in results] == list(range(40))
+    assert (results[0]["here"], results[30]["here"]) == (False, True)
 
 
 def test_a_stored_warning_keeps_its_kind_weight_and_mends(tmp_path):
@@ -74,7 +89,7 @@ def local(monkeypatch):
 )
 def test_a_cluster_that_goes_away_is_named_and_its_work_is_kept(local, tmp_path, mishap, message):
     pending = [mishap]
-    listener = reporting(lambda _, share: share > 0.2 and pending and pending.pop()(local))
+    listener = reporting(lambda label, share: not label and share > 0.2 and pending and pending.pop()(local))
     with pytest.raises(SolverError, match=message), listener:
         run(tmp_path, scheduler=local.scheduler.address)
     results, reused = run(tmp_path)

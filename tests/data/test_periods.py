@@ -106,3 +106,9 @@ def test_rolling_periods_are_refused(wave):
     )
     with pytest.raises(InputError, match="periods overlap"):
         read_deaths(table.reset_index(drop=True))
+
+
+def test_a_total_line_may_add_up_the_week_numbers_too():
+    rows = [(2020, week, 10 + week % 3) for week in range(10, 24)]
+    table = pd.DataFrame([*rows, ("Total", 231, 155)], columns=["year", "epiweek", "deaths"])
+    assert read_deaths(table).total == sum(row[2] for row in rows)

@@ -192,7 +192,7 @@ def _decide(setup: _Setup, policies: np.ndarray, room: _Room, branches: int, wee
 
 
 @inlined
-def _live_day(setup: _Setup, room: _Room, branches: int, day: int, contact: float) -> None:
+def _run_day(setup: _Setup, room: _Room, branches: int, day: int, contact: float) -> None:
     cost = setup.discount[day] * room.values[_WORK_WEIGHT] * (1 - room.values[_EMPLOYMENT])
     may_lock = contact > 0 and day < setup.policy_days
     for branch in range(branches):
@@ -241,7 +241,7 @@ def _follow(
                 room.figures[branch, _LAST_OUTPUT] = _figure(setup, room, branch, 0)
             for day in range(week * WEEK, min(week * WEEK + WEEK, setup.days)):
                 fill_values(room.values, values, future, setup.today + day)
-                _live_day(setup, room, branches, day, chance.contact[future, week] * (day < vaccine_day))
+                _run_day(setup, room, branches, day, chance.contact[future, week] * (day < vaccine_day))
             kept = found.shape[2] > 1 or week == last_week
             for branch in range(branches):
                 before = room.figures[branch, _COUNTED]

@@ -33,8 +33,8 @@ def facts_text(facts: Facts) -> str:
 def read_facts(path: Path) -> Facts:
     try:
         found = tomllib.loads(read_text(path, MAX_BYTES))
-    except tomllib.TOMLDecodeError:
-        found = {}
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path.name} is not valid TOML: {error}. Mend it, or save the facts again.") from None
     values, reading = found.get("facts"), found.get("reading", {})
     if not (isinstance(values, dict) and isinstance(reading, dict)):
         raise InputError(f"{path.name} holds no region's facts. Choose a file that “Save the facts” made.")

@@ -120,7 +120,7 @@ def robust(
         vary=assignments(vary, "reproduction.open=1.2:1.8"),
         draws=draws,
         seed=seed,
-        criterion=criterion,
+        criterion=criterion,  # type: ignore[arg-type]
         cvar_level=cvar_level,
         **search.arguments(loaded[scenarios[0]], trigger),
     )

@@ -59,9 +59,9 @@ def _between(least: int, most: int) -> Callable[[str], bool]:
 
 
 def _mostly(fits: Callable[[str], object], cells: list[str]) -> bool:
-    """Total lines and footnotes stand in these columns too, and 99 for an unknown week."""
+    """Total lines and footnotes stand in these columns too, and 99 for an unknown week. The last may be their sum."""
     numbers = [cell for cell in cells if _number(cell) not in (None, 99)]
-    return any(map(fits, cells)) and all(map(fits, numbers))
+    return any(map(fits, cells)) and all(map(fits, numbers[:-1] if len(numbers) > 7 else numbers))
 
 
 def _label(parts: tuple[str, ...]) -> str:

@@ -105,7 +105,9 @@ def sweep(
         for each in options.work_days
     ]
     cells = ResultStore(store, FIELDS)
-    answers = run_jobs(solve, jobs, key=SweepJob.key, store=cells, label="Sweeping", scheduler=scheduler)
+    answers = run_jobs(
+        solve, jobs, key=SweepJob.key, store=cells, label="Sweeping", scheduler=scheduler, worth_processes=150
+    )
     rows = tuple(
         SweepRow(job.values, job.options.work_days[0], **answer) for job, answer in zip(jobs, answers, strict=True)
     )

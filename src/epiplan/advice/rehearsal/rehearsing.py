@@ -164,7 +164,9 @@ def rehearse(
     prepared = run_jobs(_prepare, [before], key=_Job.key, store=kept, label="Planning in advance")[0]["found"]
     jobs = [_Job(truth, believed, reports, seed, world, prepared) for world in range(worlds)]
     with one_blas_thread():
-        played = run_jobs(_play, jobs, key=_Job.key, store=kept, label="Rehearsing", scheduler=scheduler)
+        played = run_jobs(
+            _play, jobs, key=_Job.key, store=kept, label="Rehearsing", scheduler=scheduler, worth_processes=4
+        )
 
     table = pd.DataFrame([row for each in played for row in each["found"]])
     summaries = {

@@ -61,7 +61,7 @@ class RobustPlan(Result, shows="best.policy criterion value scenarios"):
     policies_covered: int
     search_seconds: float
     warnings: tuple[str, ...]
-    _doubts: ScenarioSet = field(repr=False)
+    _scenario_set: ScenarioSet = field(repr=False)
     _options: Options = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -71,7 +71,7 @@ class RobustPlan(Result, shows="best.policy criterion value scenarios"):
             name: {key: getattr(each, key) for key in ("expected_loss", "worst_loss", "worst_regret", "cvar")}
             for name, each in self.spread.items()
         }
-        values |= money_entry(*self._doubts.members, **{key: values[key] for key in losses}, spread=spreads)
+        values |= money_entry(*self._scenario_set.members, **{key: values[key] for key in losses}, spread=spreads)
         return values | {
             "best": self.best.to_dict()
             | {"brittleness": {key: asdict(each) for key, each in self.brittleness.items()}},
@@ -88,7 +88,7 @@ class RobustPlan(Result, shows="best.policy criterion value scenarios"):
 
         parts = []
         for sample, spreads in (("search", self.spread), ("fresh", self.fresh or {})):
-            columns = self._doubts.columns(fresh=sample == "fresh")
+            columns = self._scenario_set.columns(fresh=sample == "fresh")
             parts += [
                 pd.DataFrame({"sample": sample, **columns, "plan": name, **each._figures})
                 for name, each in spreads.items()
@@ -166,7 +166,7 @@ def robust(
         policies_covered=choice.policies_covered,
         search_seconds=search_seconds,
         warnings=tuple(by_weight([*warnings, *best.warnings, *choice.warnings, *risk])),
-        _doubts=scenario_set,
+        _scenario_set=scenario_set,
         _options=options,
     )
 

@@ -28,7 +28,7 @@ def _spreads(plan: RobustPlan) -> dict[str, Spread]:
 
 
 def _priced(plan: RobustPlan) -> Scenario:
-    return style.common_money(plan._doubts.members)
+    return style.common_money(plan._scenario_set.members)
 
 
 def _expected_output_loss(spread: Spread) -> float:
@@ -54,14 +54,14 @@ def _table(plan: RobustPlan) -> Table:
     rows = [(name, *map(write, spreads.values())) for name, write in lines.items()]
     nominal = brief(plan.nominal.policy, plan.nominal.scenario)
     note = f"The nominal plan ({nominal}) is the best for {scenario.name} alone. "
-    note += style.loss_note(*plan._doubts.members)
+    note += style.loss_note(*plan._scenario_set.members)
     best_row = {"expected": 0, "cvar": 3, "worst": 4, "regret": 5}[plan.criterion]
     return Table(f"Over the {plan.scenarios} scenarios", ("Figure", *spreads), rows, note, best_rows=[best_row])
 
 
 def _key_figures(plan: RobustPlan) -> list[tuple[str, str]]:
     priced, spread = _priced(plan), plan.spread["robust"]
-    one_region = len({each.population for each in plan._doubts.members}) == 1
+    one_region = len({each.population for each in plan._scenario_set.members}) == 1
     millions, unit = (priced.population / 1e6, "") if one_region else (1, " per million")
     low, high = (spread.quantiles["deaths_per_million"][level] * millions for level in ("0.05", "0.95"))
     deaths = partial(people, digits=style.known_digits(low, high))
@@ -110,7 +110,7 @@ def view(plan: RobustPlan) -> Document:
     )
     search = f"{plan.guarantee} That holds for this set of scenarios only. The search took {plan.search_seconds:.1f} s."
     search += f" Limits, in every scenario: {limits.describe(scenario)}." * (limits != Limits())
-    drawn = list(plan._doubts.drawn.items())
+    drawn = list(plan._scenario_set.drawn.items())
     varied = [Table("What was drawn", ("Key", "From"), drawn, text_columns=2)] * bool(drawn)
     return Document(
         title=f"{scenario.name}: the plan with the least {criterion} over {plan.scenarios:,} scenarios",
@@ -128,5 +128,5 @@ def view(plan: RobustPlan) -> Document:
         ],
         warnings=plan.warnings,
         key_figures=_key_figures(plan),
-        scenarios=list(plan._doubts.given.values()),
+        scenarios=list(plan._scenario_set.given.values()),
     )
