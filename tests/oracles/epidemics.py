@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import gammainc
 
 STEPS = 4  # a day
 FIRST_DATE = pd.Timestamp("2020-02-17")  # a Monday
@@ -21,7 +21,7 @@ def date_of(day):
 
 
 def _delay(mean_days, shape):
-    return np.diff(stats.gamma.cdf(_LAGS + 0.5 / STEPS, shape, scale=mean_days / shape), prepend=0)
+    return np.diff(gammainc(shape, (_LAGS + 0.5 / STEPS) * shape / mean_days), prepend=0)
 
 
 class Epidemic(NamedTuple):

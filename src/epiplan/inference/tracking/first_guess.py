@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
-from scipy.signal import fftconvolve
 
 from epiplan.engine.natural_history import NaturalHistory
 from epiplan.inference.tracking.state_space import FLOOR, StateSpace
@@ -43,7 +42,9 @@ def first_guess(
         cohort[:, system.compartments[name]] = later[:, row]
     for rows in space.model.reporting_rows.values():
         cohort[: round(DAYS_TO_CASE / 3), rows] = 1
-    recent = fftconvolve(infections[:, None], cohort, axes=0)[_LEAD_DAYS : len(days) : WEEK].clip(FLOOR)
+    recent = np.array([infections[day::-1] @ cohort[: day + 1] for day in range(_LEAD_DAYS, len(days), WEEK)]).clip(
+        FLOOR
+    )
     earlier = np.zeros(len(system.start))
     for name, row in disease.system.compartments.items():
         earlier[system.compartments[name]] = immune * disease.path[100, row]

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.stats import qmc
 
 from epiplan.inference.tracking import priors
 from epiplan.inference.tracking.kalman import Filtered, filtered
@@ -18,7 +17,7 @@ from epiplan.inference.tracking.smoother import Smoothed
 from epiplan.inference.tracking.state_space import StateSpace
 from epiplan.inference.tracking.surveillance import SIGNALS
 
-_SETTINGS = 128
+_SETTINGS, _LATTICE_BASE = 128, 13  # of all bases, that with the least discrepancy
 _SHORTEST_WEEKS, LONGEST_WEEKS = 6, 20
 _UNSEEN_WEEKS = 3  # in which a calm may have ended, before the counts can show it
 _PACED = ("contact", "severity", "cases", "admissions")
@@ -85,7 +84,9 @@ def refiltered(smoothed: Smoothed, settings: Settings, index: int) -> Filtered:
 
 @functools.cache
 def _levels() -> np.ndarray:
-    return qmc.Sobol(4 + len(_PACED) + len(SIGNALS), rng=0).random(_SETTINGS)
+    """Points spread evenly over a cube, on a Korobov lattice. Importing SciPy's would take longer than a forecast."""
+    steps = [pow(_LATTICE_BASE, axis, _SETTINGS) for axis in range(4 + len(_PACED) + len(SIGNALS))]
+    return ((np.outer(np.arange(_SETTINGS), steps) + 3 * np.arange(len(steps)) ** 2) % _SETTINGS + 0.5) / _SETTINGS
 
 
 def _settings(space: StateSpace) -> tuple[Settings, np.ndarray]:
