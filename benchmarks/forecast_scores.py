@@ -15,6 +15,7 @@ import epiplan
 from epiplan.inference.tracking.scores import LEVELS, holds, weighted_interval_score
 
 TUNED_ON = ("BE", "BG", "DE", "ES", "IE", "IS", "IT", "SE")
+SEASONS = ("2020-01-01", "2020-04-20", "2020-08-31", "2020-10-31", "2021-02-28")
 KEY = ["location", "forecast_date", "target_end_date", "horizon"]
 MODELS = {"with cases": ["cases"], "deaths alone": []}
 
@@ -35,15 +36,19 @@ def forecasts_for(folder, location, mondays, models):
     return pd.DataFrame(rows, columns=["model", *KEY, "quantile", "value"])
 
 
-def first_wave(hub):
-    """Every sixth day for a month from each country's third death, with revised counts and no lockdown given."""
-    for (location, population), model, step in itertools.product(hub.population.items(), MODELS, range(6)):
-        counts = hub.revised(location)
-        date = (counts["deaths"].cumsum() >= 3).idxmax() + pd.Timedelta(days=2 + 6 * step)
-        others = {name: counts[name] for name in MODELS[model]}
-        result = epiplan.forecast(counts["deaths"], population, until=date, kind="daily", **others)
-        truth = counts["deaths"][date:][1:29].to_numpy().reshape(4, 7).sum(axis=1).clip(0)
-        yield model, holds(np.array([list(week.quantiles.values()) for week in result.weeks]), truth, 0.9).mean()
+def before_the_hub(hub):
+    """`backtest` of the revised counts up to February 2021, with no lockdown given."""
+    parts = []
+    for (location, population), (model, signals) in itertools.product(hub.population.items(), MODELS.items()):
+        counts = hub.revised(location)[:"2021-02-28"]
+        record = epiplan.backtest(
+            counts["deaths"], population, kind="daily", **{each: counts[each] for each in signals}
+        )
+        parts.append(record.to_frame().assign(model=model))
+    rows = pd.concat(parts)
+    groups = rows.groupby([pd.cut(pd.to_datetime(rows["forecast_date"]), pd.to_datetime(SEASONS)), "model"])
+    ratios = {score: groups[score].sum() / groups[f"baseline_{score}"].sum() for score in ("log_wis", "wis")}
+    return pd.DataFrame(ratios).join(groups[["within_50", "within_90"]].mean())
 
 
 def scored(forecasts, hub):
@@ -103,7 +108,7 @@ def main():
     print(f"{len(ours.drop_duplicates(KEY[:2])):,} country-dates, none refused.")
     for by in ((), ("countries",), ("horizon",), ("location",)):
         print(summary(rows, *by).round(3).to_string(), end="\n\n")
-    print("In the first wave:", pd.DataFrame(first_wave(hub), columns=["model", "within_90"]).groupby("model").mean())
+    print(before_the_hub(hub).round(2).to_string())
 
 
 if __name__ == "__main__":

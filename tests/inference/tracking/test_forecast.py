@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 import pytest
-from oracles.epidemics import date_of, epidemic, wandering_epidemic
+from oracles.epidemics import WEEKDAYS, date_of, epidemic, wandering_epidemic
 
 import epiplan
 from epiplan import InputError, forecast, load_scenario
@@ -59,11 +59,11 @@ def test_intervals_hold_the_truth_about_as_often_as_stated():
 
 
 def test_the_weekday_of_the_download_hardly_matters():
-    counts = TWO_WAVES.reported(160, weekdays=True)
+    expected = TWO_WAVES.counts
+    counts = expected.mul(WEEKDAYS[expected.index.day_of_week], axis=0).round()  # with no noise to hide the effect
     for day in range(150, 157):
-        expected = TWO_WAVES.counts["deaths"][day : day + 7].sum()
-        found = forecast(counts[:day], PEOPLE, cases="cases").weeks[0].quantiles[0.5]
-        assert found == pytest.approx(expected, rel=0.12)
+        found = forecast(counts[:day], PEOPLE, cases="cases", kind="daily").weeks[0].quantiles[0.5]
+        assert found == pytest.approx(expected["deaths"][day : day + 7].sum(), rel=0.04)
 
 
 def _paused(counts):
@@ -136,6 +136,15 @@ def test_an_outbreak_that_takes_off_is_not_taken_to_be_checked():
     found = forecast(deaths[deaths.cumsum() > 0], PEOPLE, kind="daily")
     assert holds(found.effective_reproduction, 2.5)
     assert "first_wave" in kinds(found)
+
+
+@pytest.mark.parametrize("day", [70, 84, 98])
+def test_a_first_wave_that_is_checked_by_no_known_lockdown_stays_checked(day):
+    truth = epidemic({0: 3.3, 25: 0.65}, 130, PEOPLE)
+    found = forecast(truth.reported(day)["deaths"], PEOPLE, kind="daily")
+    assert found.effective_reproduction.median < 1
+    assert holds(found.total_deaths, truth.counts["deaths"][day : day + 28].sum())
+    assert "no_fit" not in kinds(found)
 
 
 def test_a_lockdown_is_learnt_as_a_ratio_that_survives_a_variant():

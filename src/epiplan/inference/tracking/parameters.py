@@ -34,7 +34,7 @@ class Parameters:
             "generation_time": (min(shortest, 1), _WIDEST_FACTOR),
             "time_to_death": (min(shortest, 1), _WIDEST_FACTOR),
             "lockdown": (0.05, _weakest_lockdown(scenario)),
-            "initial": (1 / _WIDEST_FACTOR, _WIDEST_FACTOR),
+            "initial": (0.05, _WIDEST_FACTOR),
         }
 
     def bounded(self, name: Parameter, factor: Any) -> Any:

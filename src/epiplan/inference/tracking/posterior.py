@@ -87,25 +87,32 @@ def track(
     under_way = opens_under_way(series["deaths"], scenario.population)
     noticed = first_count * (not under_way and any(_takes_off(each, first_count) for each in reports.values()))
 
-    def under(scenario: Scenario) -> Posterior:
+    def under(scenario: Scenario, first_factor: float = 1) -> Posterior:
         drifts = priors.with_spreads(spreads or {})
         model = Surveillance(scenario, first_count * WEEK)
         space = StateSpace(model, tuple(series), degrees, drifts, _generation_days(disease), noticed)
-        smoothed = smooth(space, reports, first_guess(space, disease, reports, series["deaths"].deaths_before))
+        guess = first_guess(space, disease, reports, series["deaths"].deaths_before)
+        guess.mean[space.at["contact"]] = np.log(first_factor)
+        smoothed = smooth(space, reports, guess)
         return Posterior(evidence, scenario, disease, late, reports, space, smoothed, mixture_of(smoothed))
 
-    learnt = scenario.with_values({"reproduction.learning_days": 0})
-    first_lock = int(np.argmax(np.r_[degrees[: weeks * WEEK], 1]))
-    if scenario == learnt or under_way or first_lock > (LEAD_WEEKS + _FIRST_RISE_WEEKS) * WEEK:
-        return under(learnt)
-    naive = under(scenario)
-    if first_lock < naive.days or (noticed and weeks - noticed <= _TOO_SOON_WEEKS):
-        return naive
-    # With no lockdown to teach it, caution shows only in R.
-    space, state = naive.space, naive.mean
+    given, first_lock = scenario.reproduction, int(np.argmax(np.r_[degrees[: weeks * WEEK], 1]))
+    if not given.learning_days:
+        return under(scenario)
+    if not under_way and first_lock <= (LEAD_WEEKS + _FIRST_RISE_WEEKS) * WEEK:
+        naive = under(scenario)
+        if first_lock < naive.days or (noticed and weeks - noticed <= _TOO_SOON_WEEKS) or _is_unchecked(naive):
+            return naive
+    # People have learnt caution with no lockdown that is known of, so the drift takes up the first fall in R.
+    first_factor = max(given.initial / max(given.open, 0.1), 1) if noticed else 1
+    return under(scenario.with_values({"reproduction.learning_days": 0}), first_factor)
+
+
+def _is_unchecked(naive: Posterior) -> bool:
+    space, state, given = naive.space, naive.mean, naive.scenario.reproduction
     contact = space.contact(state, space.shares_of(state, np.array([naive.days])))
-    reproduction = scenario.reproduction.initial * space.factors(state)["initial"] * np.exp(contact)
-    return naive if reproduction.item() > _STILL_UNCHECKED * scenario.reproduction.open else under(learnt)
+    reproduction = given.initial * space.factors(state)["initial"] * np.exp(contact)
+    return naive.smoothed.settled and reproduction.item() > _STILL_UNCHECKED * given.open
 
 
 def opens_under_way(deaths: DeathSeries, population: int) -> bool:

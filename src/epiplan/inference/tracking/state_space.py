@@ -78,10 +78,9 @@ class StateSpace:
     def response(self, weeks: np.ndarray) -> np.ndarray:
         """What each unit of a week's growth adds to each element, as people, governments and testing respond."""
         response = np.zeros((len(weeks), self.size))
-        fading = -priors.FADE * self.generation_days / WEEK
+        fading = -priors.FADE * self.generation_days / WEEK * (weeks >= self.noticed)
         heedless = self._heedless(weeks)
-        response[:, self.at["initial"]] = fading * heedless * (weeks >= self.noticed)
-        response[:, self.at["contact_slope"]] = fading * ~heedless
+        response[:, self.at["initial"]], response[:, self.at["contact_slope"]] = fading * heedless, fading * ~heedless
         if "cases" in self.at:
             response[:, self.at["cases"]] = priors.TESTING_RESPONSE
         return response
