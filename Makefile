@@ -5,9 +5,10 @@ BIN := .venv/bin
 LOWEST := .venv/lowest
 TESTS ?= -n auto --maxprocesses 4
 
-.PHONY: run test test-lowest lint benchmark clean
+.PHONY: run test test-lowest lint docs benchmark clean
 
 run: .venv/has-core
+	$(BIN)/epiplan advise example --report brief.html
 	$(BIN)/epiplan plan us-2020-cyclic --work-days 0,3-8 --report plan.html
 
 test: .venv/has-dev
@@ -26,11 +27,15 @@ lint: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/has-docs
+	$(BIN)/mkdocs build --quiet
+	@echo "Wrote site/. To read it with its search, run: $(BIN)/mkdocs serve"
+
 benchmark: .venv/has-benchmark
-	for name in search kernel commands scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in search kernel extensions commands scale; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 clean:
-	rm -rf .venv plan.html
+	rm -rf .venv brief.html plan.html site
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "epiplan needs Python 3.11 or newer. Install it, or set PYTHON."; exit 1; }

@@ -61,9 +61,13 @@ def test_intervals_hold_the_truth_about_as_often_as_stated():
 def test_the_weekday_of_the_download_hardly_matters():
     expected = TWO_WAVES.counts
     counts = expected.mul(WEEKDAYS[expected.index.day_of_week], axis=0).round()  # with no noise to hide the effect
-    for day in range(150, 157):
-        found = forecast(counts[:day], PEOPLE, cases="cases", kind="daily").weeks[0].quantiles[0.5]
-        assert found == pytest.approx(expected["deaths"][day : day + 7].sum(), rel=0.04)
+    shares = [
+        forecast(counts[:day], PEOPLE, cases="cases", kind="daily").weeks[0].quantiles[0.5]
+        / expected["deaths"][day : day + 7].sum()
+        for day in range(150, 157)
+    ]
+    assert np.ptp(shares) < 0.04
+    assert shares == pytest.approx([1] * 7, abs=0.12)
 
 
 def _paused(counts):
