@@ -2,8 +2,9 @@ site_name: epiplan
 strict: true
 use_directory_urls: false
 theme:
-  name: material
-  font: false
+  name: readthedocs
+  highlightjs: false
+hooks: [.ci/reference_page.py]
 plugins:
   - search
   - mkdocstrings:
@@ -11,10 +12,17 @@ plugins:
         python:
           paths: [src]
           options:
+            extensions: [".ci/reference_page.py:Examples"]
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_bases: false
             show_source: false
+            show_signature_annotations: false
+            docstring_section_style: list
             separate_signature: true
-            docstring_options: {warn_missing_types: false, warnings: false}
-markdown_extensions: [tables, fenced_code, pymdownx.superfences]
+            docstring_options: {warnings: false}
+markdown_extensions: [pymdownx.superfences]
 nav:
   - index.md
   - advice.md

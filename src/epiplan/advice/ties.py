@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 # Two options are a near tie if their losses are within a share, and neither is better in most futures.
-_TIED_LOSS, _MOST_FUTURES = 0.04, 0.8
+_TIED_LOSS, _MOST_FUTURES = 0.05, 0.8
 _NOT_WORTH_CHANGING = 0.002  # of the loss
-_SHARE_OF_LOCKED_WEEK = 0.6  # what those deaths must be worth, at least
+_SHARE_OF_LOCKED_WEEK = 0.6  # what those deaths must be worth, beyond what avoiding them loses on average
 SOON_WEEKS = 8
 
 
@@ -32,7 +32,8 @@ def ruling(stakes: Stakes) -> Ruling:
     gain, least = float(stakes.gains.mean()), _NOT_WORTH_CHANGING * stakes.loss
     unclear = abs(gain) <= _TIED_LOSS * stakes.loss and chance_of_gain(stakes.gains * np.sign(gain)) < _MOST_FUTURES
     near_tie = bool(unclear or abs(gain) <= max(least, 2 * stakes.error))
-    by_deaths = near_tie and bool(abs(stakes.lives_soon) > _SHARE_OF_LOCKED_WEEK * stakes.locked_week)
+    forgone = max(-gain * np.sign(stakes.lives_soon), 0)
+    by_deaths = near_tie and bool(abs(stakes.lives_soon) > forgone + _SHARE_OF_LOCKED_WEEK * stakes.locked_week)
     return Ruling(bool(stakes.lives_soon > 0 if by_deaths else gain > least), near_tie, by_deaths)
 
 
