@@ -55,7 +55,7 @@ def _options(
 ) -> None:
     """When to lock down, for how long, at what cost, and what if the model is wrong.
 
-    Start with: epiplan plan us-2020 --report plan.html
+    Start with: epiplan advise example --report brief.html
     """
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epiplan.batch import ResultStore, run_jobs
 from epiplan.errors import InputError, whole
 from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.inputs import DateLike, DeathsLike
@@ -18,7 +19,6 @@ from epiplan.inference.tracking.projection import project
 from epiplan.inference.tracking.scores import LEVELS, holds, last_week_again, weighted_interval_score
 from epiplan.inference.tracking.weekly_reports import WEEK, settled_weeks
 from epiplan.notices import Notice, Option
-from epiplan.progress import in_parallel
 from epiplan.results import Result
 from epiplan.scenario import ScenarioLike
 from epiplan.scenario.dates import as_date
@@ -109,17 +109,19 @@ def backtest_of(evidence: Evidence, start: dt.date, weeks: int, seed: int) -> Ba
         limit = f"That makes {len(dates):,} forecasts, over the limit of {MAX_FORECASTS}. Give "
         raise InputError(Notice(limit, Option("start", dates[-MAX_FORECASTS].isoformat()), " or later."))
 
-    def replayed(date: dt.date) -> pd.DataFrame:
+    def replayed(date: dt.date) -> dict[str, Any]:
         posterior = track(evidence.until(date), weeks * WEEK, today=date + dt.timedelta(1))
         random = np.random.default_rng(seed)
         draws = project(posterior, *posterior.mixture.draw(DRAWS, random), weeks, random)["deaths"]
         past = posterior.reports["deaths"].whole_weeks
         ends = [date + dt.timedelta(WEEK * week) for week in range(1, weeks + 1)]
         quantiles = np.quantile(draws, LEVELS, axis=0).round().T
-        return _scored(date, reported.reindex(ends), quantiles, last_week_again(past[np.isfinite(past)], weeks))
+        baseline = last_week_again(past[np.isfinite(past)], weeks)
+        return {"rows": _scored(date, reported.reindex(ends), quantiles, baseline)}
 
-    table = pd.concat(in_parallel(replayed, dates, "Replaying the weeks"), ignore_index=True)
-    table = table.dropna(subset="reported").reset_index(drop=True)
+    unkept = ResultStore(None, ["rows"])
+    replays = run_jobs(replayed, dates, key=str, store=unkept, label="Replaying the weeks", worth_processes=100)
+    table = pd.concat(each["rows"] for each in replays).dropna(subset="reported").reset_index(drop=True)
     few = Notice(f"{len(dates)} forecasts are too few to judge by: these scores are partly luck.", kind="few_forecasts")
     warnings = (few,) * (len(dates) < _FEW_FORECASTS)
     return Backtest(evidence.name, len(dates), **_scores(table), warnings=warnings, _table=table, _reported=reported)

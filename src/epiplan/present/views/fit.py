@@ -9,6 +9,7 @@ from epiplan.inference.phases.calibration import RULE
 from epiplan.inference.phases.curves import FORECAST_DAYS
 from epiplan.inference.phases.diagnostics import FOR_THE_PRESENT
 from epiplan.inference.phases.result import Fit
+from epiplan.inference.phases.solution import Phase
 from epiplan.notices import Notice
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import BLUE, GRID, INK, MUTED, count, date_axis, legend_below
@@ -27,7 +28,7 @@ METHODS = {
 
 
 def view(fit: Fit) -> Document:
-    path = ", then ".join(f"{phase.reproduction:.2f} from {phase.start_date}" for phase in fit.phases[1:])
+    path = ", then ".join(f"{_level(phase)} from {phase.start_date}" for phase in fit.phases[1:])
     seeding = f" The seeding date is {fit.seeding_date}." if fit.seeding_date else ""
     method = (
         f"Fitted from {fit.first_date} to {fit.last_date} by {METHODS[fit.method]}, with the disease and hospitals of "
@@ -39,7 +40,7 @@ def view(fit: Fit) -> Document:
     )
     return Document(
         f"R in phases: {fit.series.name}",
-        f"R was {fit.phases[0].reproduction:.2f}{f' at first, then {path}' if path else ' throughout'}.",
+        f"R was {_level(fit.phases[0])}{f' at first, then {path}' if path else ' throughout'}.",
         [
             Text(method),
             _phases(fit),
@@ -77,6 +78,11 @@ def _key_figures(fit: Fit) -> list[tuple[str, str]]:
         (f"{fit.infected_share:.1%}", "no longer susceptible"),
         (f"{low} to {high}", f"deaths in {FORECAST_DAYS} days if R stays as it is (90%)"),
     ]
+
+
+def _level(phase: Phase) -> str:
+    """An R that is not known within a factor of two is given only by its range."""
+    return f"{phase.reproduction:.2f}" if phase.high < 2 * phase.low else f"{phase.low:.2f} to {phase.high:.2f}"
 
 
 def _phases(fit: Fit) -> Table:
