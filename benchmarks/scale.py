@@ -23,6 +23,11 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as folder:
             line = f"sweep us-2020 --vary economy.value_of_life=10:150:{cells} --store {folder}"
             print(f"{f'sweep, {cells:,} cells':40}", command(line))
+    short = "--set population=5000000 --set vaccine.day=84 --set horizon_days=200"
+    for worlds in (6, 60):
+        with tempfile.TemporaryDirectory() as folder:
+            line = f"rehearse us-2020 {short} --worlds {worlds} --store {folder}"
+            print(f"{f'rehearse, {worlds} worlds of 12 weeks':40}", command(line))
     for name, line in {
         "1,000 runs": "simulate us-2020 --runs 1000",
         "1,000 runs of the best lockdown": "simulate us-2020 --lock 0 --release 322 --runs 1000",
