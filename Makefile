@@ -3,7 +3,9 @@ PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 py
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 LOWEST := .venv/lowest
-TESTS ?= -n auto --maxprocesses 4
+TESTS ?= -n auto --maxprocesses 4 --dist worksteal
+# The tests already use every core, and idle threads of BLAS would spin on them.
+export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: run test test-lowest lint docs benchmark clean
 

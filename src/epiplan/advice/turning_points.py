@@ -1,17 +1,20 @@
 """The values at which the verdict would turn (a threshold analysis)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import binary_opening
 
 from epiplan.advice.decision import Decision, Scores, score
-from epiplan.advice.ties import Stakes, ruling
+from epiplan.advice.rollout import Futures
+from epiplan.advice.ties import SOON_WEEKS, Stakes, ruling
 from epiplan.advice.uncertainty import factor_for_effect, lockdown_effect
 from epiplan.inference.blas import one_blas_thread
 from epiplan.inference.tracking.posterior import Posterior
 from epiplan.inference.tracking.surveillance import TIMED
+from epiplan.inference.tracking.weekly_reports import WEEK
 
 _FACTORS = np.geomspace(1 / 30, 30, 137)  # on a price; the middle one is 1
 _EFFECTS = np.array([0.02, 0.15, 0.3, 0.5, 0.8])
@@ -36,23 +39,29 @@ def turning_points(posterior: Posterior, decision: Decision) -> dict[str, Turnin
     """For the value of a life, in years of GDP per head; the share of work that a lockdown stops; and its cut in R."""
     scenario, economy, stakes = posterior.scenario, posterior.scenario.economy, decision.stakes
 
-    def contest(scores: Scores, **prices: float) -> np.ndarray:
-        """The losses, [future, 2], of changing course and of keeping on."""
-        return (losses := scores.losses(**prices))[:, scores.contenders(losses)]
+    def lives_soon(futures: list[Futures]) -> np.ndarray:
+        days = (decision.terms.first_free_week + SOON_WEEKS) * WEEK
+        first_weeks = [replace(each, days=min(days, each.days)) for each in futures]
+        return score(first_weeks, decision.search.policies, decision.terms).lives
+
+    def contest(scores: Scores, soon: np.ndarray, lockdown_cost: float = 1, value_of_life: float = 1) -> np.ndarray:
+        """The losses and the lives lost soon, [2, future, 2], of changing course and of keeping on."""
+        pair = scores.contenders(losses := scores.losses(lockdown_cost, value_of_life))
+        return np.array([losses[:, pair], soon[:, pair] * value_of_life])
 
     def holds(now: np.ndarray, other: np.ndarray, lives: float = 1, output: float = 1) -> bool:
         """The search has few futures, so it tells only how the stakes move. They start from those of the many."""
-        gains = np.diff(other).ravel() + (stakes.gains.mean() - np.diff(now).mean()) * min(lives, 1)
-        scale = other[:, 1].mean() / max(now[:, 1].mean(), 1e-12)
-        moved = Stakes(
-            gains, stakes.error * scale, stakes.loss * scale, stakes.lives_soon * lives, stakes.locked_week * output
-        )
+        offsets = np.array([stakes.gains.mean(), stakes.lives_soon]) - np.diff(now).mean(axis=(1, 2))
+        gains, soon = np.diff(other)[..., 0] + offsets[:, None] * min(lives, 1)
+        scale = other[0, :, 1].mean() / max(now[0, :, 1].mean(), 1e-12)
+        moved = Stakes(gains, stakes.error * scale, stakes.loss * scale, soon.mean(), stakes.locked_week * output)
         return ruling(moved).changes == decision.ruling.changes
 
-    now, idle = contest(decision.search), 1 - economy.lockdown_employment
-    of_life = [holds(now, contest(decision.search, value_of_life=each), lives=each) for each in _FACTORS]
+    searched = partial(contest, decision.search, lives_soon(decision.search_futures))
+    now, idle = searched(), 1 - economy.lockdown_employment
+    of_life = [holds(now, searched(value_of_life=each), lives=each) for each in _FACTORS]
     costs = _FACTORS[idle * _FACTORS <= 1]
-    of_cost = [holds(now, contest(decision.search, lockdown_cost=each), output=each) for each in costs]
+    of_cost = [holds(now, searched(lockdown_cost=each), output=each) for each in costs]
 
     effect = max(float(lockdown_effect(scenario, posterior.space.factors(posterior.mean)["lockdown"].item())), 0.01)
     powers = posterior.space.model.powers[TIMED.index("lockdown")]
@@ -61,7 +70,7 @@ def turning_points(posterior: Posterior, decision: Decision) -> dict[str, Turnin
         scale = (factor_for_effect(scenario, other) / factor_for_effect(scenario, effect)) ** powers
         few = decision.search_futures[::_BATCHES_FOR_EFFECT]
         moved = [replace(each, values=each.values._replace(scales=each.values.scales * scale)) for each in few]
-        return contest(score(moved, decision.search.policies, decision.terms))
+        return contest(score(moved, decision.search.policies, decision.terms), lives_soon(moved))
 
     tried = np.unique([*_EFFECTS[np.abs(_EFFECTS - effect) > 0.05], effect])
     between = make_interp_spline(tried, [under(each) for each in tried], k=1)
