@@ -6,13 +6,11 @@ from the Oxford COVID-19 Government Response Tracker, is 63 or more, whatever th
 
 import argparse
 import itertools
-import resource
-import sys
 
 import numpy as np
 import pandas as pd
 from hub import Hub
-from measure import fastest
+from measure import fastest, peak_megabytes
 
 import epiplan
 
@@ -64,7 +62,7 @@ def costs(hub):
             return advice(hub, "CZ", "2020-10-25", True, vaccine).to_dict()
 
         call()
-        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        megabytes = peak_megabytes()
         print(f"With the vaccine on {vaccine}, and the turning points: {fastest(call):.2f} s, {megabytes:.0f} MB")
 
 

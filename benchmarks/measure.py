@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -29,6 +30,12 @@ def fastest(work: Callable[[], Any], repeats: int = 3) -> float:
     return min(seconds)
 
 
+def peak_megabytes(usage: resource.struct_rusage | None = None) -> float:
+    """The most memory that a process has held; by default this one."""
+    usage = usage or resource.getrusage(resource.RUSAGE_SELF)
+    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
 def command(line: str, **environment: str) -> Cost:
     """A whole `epiplan` command, in a new process."""
     started = time.perf_counter()
@@ -44,6 +51,5 @@ def command(line: str, **environment: str) -> Cost:
     seconds = time.perf_counter() - started
     if status:
         raise SystemExit(f"This failed: epiplan {line}")
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     cores = (usage.ru_utime + usage.ru_stime) / seconds
-    return Cost(seconds, cores, megabytes, json.loads(printed) if "--json" in line else printed)
+    return Cost(seconds, cores, peak_megabytes(usage), json.loads(printed) if "--json" in line else printed)

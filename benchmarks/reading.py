@@ -3,7 +3,6 @@
 Run `python benchmarks/reading.py`. Each file is read in a fresh process, and its total is checked.
 """
 
-import resource
 import sys
 import tempfile
 import time
@@ -13,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measure import peak_megabytes
 
 from epiplan.data import read_deaths
 
@@ -48,8 +48,7 @@ def measure(path: Path, region: str) -> tuple[float, float, float]:
     """The total read, the processor's seconds, and the process's peak memory in MB."""
     started = time.process_time()
     total = read_deaths(path, region=region).total
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return total, time.process_time() - started, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return total, time.process_time() - started, peak_megabytes()
 
 
 def main() -> None:

@@ -1,13 +1,12 @@
 """How often the tracker's intervals hold the truth in simulated epidemics, and how its cost grows with the file."""
 
 import argparse
-import resource
 import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measure import fastest
+from measure import fastest, peak_megabytes
 
 import epiplan
 
@@ -47,7 +46,7 @@ def costs():
             return epiplan.forecast(counts["deaths"], population, cases=counts["cases"], base=base)
 
         call()
-        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        megabytes = peak_megabytes()
         print(f"{years:2} years of daily deaths and cases: {fastest(call):.2f} s, {megabytes:.0f} MB in all")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from shiny import Session, reactive, render, ui
@@ -9,7 +10,7 @@ from shiny import Session, reactive, render, ui
 from epiplan.app.forms import Form
 from epiplan.app.jobs import Job
 from epiplan.app.scenario_controls import adjusted, parameter_fields
-from epiplan.app.uploads import received, scenario_upload_layout, uploaded_scenario
+from epiplan.app.uploads import Upload, scenario_upload_layout, uploaded_scenario
 from epiplan.app.wording import for_app
 from epiplan.errors import EpiplanError
 from epiplan.scenario import Scenario, load_scenario, presets
@@ -108,11 +109,10 @@ class Sidebar:
         def forget() -> None:
             problem.set("")
 
-        @reactive.effect
-        @reactive.event(self._session.input[name])
-        def read() -> None:
-            path = received(self._session.input[name]()[0])
+        def read(path: Path) -> None:
             job.start(partial(uploaded_scenario, path), partial(accept, path.name))
+
+        Upload(self._session, name, read)
 
     def _list(self, selected: str) -> None:
         labels = {key: entry.label for key, entry in self.entries().items()}

@@ -39,7 +39,7 @@ def scenario_upload_layout(name: str, label: str) -> ui.TagList:
     return ui.TagList(upload, ui.output_text(f"{name}_error").add_class("error"))
 
 
-def received(upload: FileInfo) -> Path:
+def _received(upload: FileInfo) -> Path:
     """The file, in the folder that Shiny made for it, under the name that the user knows it by."""
     stored = Path(upload["datapath"])
     name = re.sub(r"[^\w .()+,-]", "_", upload["name"])[-60:].strip(" .-")
@@ -58,7 +58,7 @@ class Upload:
         def receive() -> None:
             if self._stored:
                 self._stored.unlink(missing_ok=True)
-            self._stored = received(session.input[name]()[0])
+            self._stored = _received(session.input[name]()[0])
             self.take(self._stored)
 
     def take(self, path: Path) -> None:

@@ -1,16 +1,25 @@
 """The commands that advise, and that rehearse advice."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 import epiplan
 from epiplan.cli.death_files import ReadingFlags
-from epiplan.cli.estimates import Until, whole_people
 from epiplan.cli.example import CountsFile, or_example
-from epiplan.cli.flags import ScenarioArgument, Seed, Set, assignments, scenarios_from
+from epiplan.cli.flags import (
+    ScenarioArgument,
+    Scheduler,
+    Seed,
+    Set,
+    Store,
+    Until,
+    assignments,
+    flag,
+    scenarios_from,
+    whole_people,
+)
 from epiplan.cli.output import Output, default_store
 from epiplan.cli.policies import SearchFlags
 from epiplan.cli.tracking import EvidenceFlags
@@ -25,29 +34,25 @@ Vary = Annotated[
 ]
 
 
-def _flag(panel: str, placeholder: str, text: str, **options: Any) -> Any:
-    return Option(metavar=placeholder, help=text, rich_help_panel=panel, **options)
-
-
 @dataclass(frozen=True)
 class RegionFlags:
-    population: Annotated[int | None, _flag(REGION, "N", "The number of people.", parser=whole_people)] = None
-    icu_beds: Annotated[float | None, _flag(REGION, "N", "The number of ICU beds for this disease.")] = None
-    vaccine: Annotated[str | None, _flag(REGION, "DATE", "When it ends the epidemic: a date, FROM:TO or none.")] = None
-    gdp_per_head: Annotated[float | None, _flag(REGION, "AMOUNT", "A year's GDP per head, to give money too.")] = None
-    currency: Annotated[str | None, _flag(REGION, "SIGN", "The sign or name of that money.")] = None
-    value_of_life_money: Annotated[float | None, _flag(REGION, "AMOUNT", "The value of a life, in that money.")] = None
+    population: Annotated[int | None, flag(REGION, "N", "The number of people.", parser=whole_people)] = None
+    icu_beds: Annotated[float | None, flag(REGION, "N", "The number of ICU beds for this disease.")] = None
+    vaccine: Annotated[str | None, flag(REGION, "DATE", "When it ends the epidemic: a date, FROM:TO or none.")] = None
+    gdp_per_head: Annotated[float | None, flag(REGION, "AMOUNT", "A year's GDP per head, to give money too.")] = None
+    currency: Annotated[str | None, flag(REGION, "SIGN", "The sign or name of that money.")] = None
+    value_of_life_money: Annotated[float | None, flag(REGION, "AMOUNT", "The value of a life, in that money.")] = None
 
 
 @dataclass(frozen=True)
 class TermsFlags:
-    min_days: Annotated[int, _flag(TERMS, "N", "The least length of a lockdown.")] = 14
-    notice_days: Annotated[int, _flag(TERMS, "N", "The days between a decision and its effect.")] = 0
-    work_days: Annotated[str, _flag(TERMS, "LIST", "Cycles, by their open days in a fortnight, as in 0,4.")] = "0"
-    earliest_start: Annotated[int, _flag(TERMS, "N", "No new lockdown within this many days of today.")] = 0
-    max_locked_days: Annotated[int | None, _flag(TERMS, "N", "At most this many locked days from today.")] = None
+    min_days: Annotated[int, flag(TERMS, "N", "The least length of a lockdown.")] = 14
+    notice_days: Annotated[int, flag(TERMS, "N", "The days between a decision and its effect.")] = 0
+    work_days: Annotated[str, flag(TERMS, "LIST", "Cycles, by their open days in a fortnight, as in 0,4.")] = "0"
+    earliest_start: Annotated[int, flag(TERMS, "N", "No new lockdown within this many days of today.")] = 0
+    max_locked_days: Annotated[int | None, flag(TERMS, "N", "At most this many locked days from today.")] = None
     icu_ceiling: Annotated[
-        float | None, _flag(TERMS, "X", "ICU load at most this multiple of the beds, in nine futures of ten.")
+        float | None, flag(TERMS, "X", "ICU load at most this multiple of the beds, in nine futures of ten.")
     ] = None
 
     def arguments(self) -> dict[str, Any]:
@@ -100,10 +105,8 @@ def rehearse(
     ] = False,
     seed: Seed = 0,
     set_values: Set = None,
-    store: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Where finished worlds are kept; by default in your cache folder.")
-    ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    store: Store = None,
+    scheduler: Scheduler = None,
     output: Output,
 ) -> None:
     """Play weekly advice in simulated worlds, beside other ways to decide. A stopped rehearsal resumes."""

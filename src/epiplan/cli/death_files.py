@@ -1,18 +1,19 @@
 """The flags that say how to read a file of deaths. Every command that takes one has them all."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
+
+from epiplan.cli.flags import flag
+
+_flag = partial(flag, "Reading")
 
 DeathFile = Annotated[
-    Path, Argument(metavar="FILE", help="Deaths as published: a CSV, TSV or Excel file.", readable=False)
+    Path, Argument(metavar="FILE", help="Deaths as published: CSV, Excel, JSON and more.", readable=False)
 ]
-
-
-def _flag(placeholder: str, text: str, *names: str) -> Any:
-    return Option(*names, metavar=placeholder, help=text, rich_help_panel="Reading")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The commands that take a file of deaths."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,24 +7,14 @@ from typer import Option
 
 import epiplan
 from epiplan.cli.death_files import DeathFile, ReadingFlags
-from epiplan.cli.flags import OUTPUT, Seed, Set, assignments, scenario_from, scenarios_from
+from epiplan.cli.flags import OUTPUT, Seed, Set, Until, assignments, flag, scenario_from, scenarios_from, whole_people
 from epiplan.cli.output import Output
 from epiplan.errors import InputError
-
-
-def whole_people(text: str) -> int:
-    if re.fullmatch(r"\d+|\d{1,3}([,_ ]\d{3})+", text):
-        return int(re.sub(r"\D", "", text))
-    if re.fullmatch(r"\d+(\.\d+)?e\+?\d\d?", text):
-        return round(float(text))
-    raise InputError(f"--population {text!r:.40} is not a number of people. Write it as 5000000 or 5e6.")
-
 
 Population = Annotated[
     int, Option(metavar="N", parser=whole_people, help="The number of people among whom the deaths were counted.")
 ]
 From = Annotated[str | None, Option("--from", metavar="DATE", help="The first date to use, as 2020-03-01.")]
-Until = Annotated[str | None, Option(metavar="DATE", help="The last date to use.")]
 ReportingDelay = Annotated[
     float | None,
     Option(
@@ -57,8 +46,7 @@ def fit(
     reporting_delay_days: ReportingDelay = None,
     set_values: Set = None,
     fitted_file: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE.toml", help="Write the fitted scenario.", rich_help_panel=OUTPUT),
+        Path | None, flag(OUTPUT, "FILE.toml", "Write the fitted scenario.", "--output", "-o")
     ] = None,
     reading: ReadingFlags,
     output: Output,

@@ -1,5 +1,6 @@
 """The flags that several commands share, and what they stand for."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,12 @@ if TYPE_CHECKING:
 
 OUTPUT = "Output"
 
+
+def flag(panel: str, placeholder: str, text: str, *names: str, **options: Any) -> Any:
+    """A flag that takes a value, listed in this panel of the help."""
+    return Option(*names, metavar=placeholder, help=text, rich_help_panel=panel, **options)
+
+
 ScenarioArgument = Annotated[str, Argument(metavar="SCENARIO", help="A preset's name or a TOML file.")]
 ScenariosArgument = Annotated[list[str], Argument(metavar="SCENARIO...", help="Presets' names or TOML files.")]
 Set = Annotated[
@@ -20,18 +27,24 @@ Set = Annotated[
 ]
 Seed = Annotated[int, Option(help="Seed of the random draws.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.", rich_help_panel=OUTPUT)]
-Report = Annotated[
-    Path | None, Option(metavar="FILE.html", help="Write a self-contained report.", rich_help_panel=OUTPUT)
-]
+Report = Annotated[Path | None, flag(OUTPUT, "FILE.html", "Write a self-contained report.")]
 Plot = Annotated[
-    Path | None,
-    Option(
-        metavar="FILE",
-        help="Save the main figure as .png, .svg or .pdf, and any others beside it.",
-        rich_help_panel=OUTPUT,
-    ),
+    Path | None, flag(OUTPUT, "FILE", "Save the main figure as .png, .svg or .pdf, and any others beside it.")
 ]
-Csv = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the result's table.", rich_help_panel=OUTPUT)]
+Csv = Annotated[Path | None, flag(OUTPUT, "FILE.csv", "Write the result's table.")]
+Until = Annotated[str | None, Option(metavar="DATE", help="The last date to use.")]
+Store = Annotated[
+    Path | None, Option(metavar="FOLDER", help="Where finished parts are kept; by default in your cache folder.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+
+
+def whole_people(text: str) -> int:
+    if re.fullmatch(r"\d+|\d{1,3}([,_ ]\d{3})+", text):
+        return int(re.sub(r"\D", "", text))
+    if re.fullmatch(r"\d+(\.\d+)?e\+?\d\d?", text):
+        return round(float(text))
+    raise InputError(f"--population {text!r:.40} is not a number of people. Write it as 5000000 or 5e6.")
 
 
 def assignments(texts: list[str] | None, example: str = "economy.value_of_life=21.4") -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -11,8 +10,10 @@ import epiplan
 from epiplan.cli.flags import (
     ScenarioArgument,
     ScenariosArgument,
+    Scheduler,
     Seed,
     Set,
+    Store,
     assignments,
     scenario_from,
     scenarios_from,
@@ -149,10 +150,8 @@ def sweep(
         list[str], Option(metavar="KEY=VALUES", help="A list A,B,C or a range LOW:HIGH:COUNT. Repeatable.")
     ],
     set_values: Set = None,
-    store: Annotated[
-        Path | None, Option(metavar="FOLDER", help="Where finished cells are kept; by default in your cache folder.")
-    ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    store: Store = None,
+    scheduler: Scheduler = None,
     search: SearchFlags,
     trigger: TriggerFlags,
     output: Output,

@@ -4,9 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
-from epiplan.cli.flags import assignments
+from epiplan.cli.flags import assignments, flag
 from epiplan.errors import InputError
 
 if TYPE_CHECKING:
@@ -16,14 +14,10 @@ if TYPE_CHECKING:
 POLICY, TRIGGER, SEARCH = "A given policy (days may be dates)", "Triggers", "What to search"
 
 
-def _option(panel: str, metavar: str, description: str, *names: str) -> Any:
-    return Option(*names, metavar=metavar, help=description, rich_help_panel=panel)
-
-
-def _only_with(flag: str, **given: Any) -> None:
+def _only_with(needed: str, **given: Any) -> None:
     for name, value in given.items():
         if value is not None:
-            raise InputError(f"--{name.replace('_', '-')} goes with {flag}. Add that, or leave it out.")
+            raise InputError(f"--{name.replace('_', '-')} goes with {needed}. Add that, or leave it out.")
 
 
 def _given(**values: Any) -> dict[str, Any]:
@@ -37,41 +31,37 @@ def _span(text: str, scenario: "Scenario") -> tuple[int, int]:
     return scenario.day(lock.strip()), scenario.day(release.strip())
 
 
-def numbers(flag: str, text: str) -> list[float]:
+def numbers(name: str, text: str) -> list[float]:
     try:
         return [float(item) for item in text.split(",")]
     except ValueError:
-        raise InputError(f"{flag} {text}: give numbers with commas between, such as 0.5,1,2.") from None
+        raise InputError(f"{name} {text}: give numbers with commas between, such as 0.5,1,2.") from None
 
 
 @dataclass(frozen=True)
 class TriggerFlags:
     watch: Annotated[
         str | None,
-        _option(TRIGGER, "NAME", "icu (times capacity; the default), or hospital, deaths or prevalence (per million)."),
+        flag(TRIGGER, "NAME", "icu (times capacity; the default), or hospital, deaths or prevalence (per million)."),
     ] = None
-    delay_days: Annotated[int | None, _option(TRIGGER, "N", "Days until it is reported; 0 by default.")] = None
-    decide_every_days: Annotated[int | None, _option(TRIGGER, "N", "Days between decisions; 1 by default.")] = None
-    min_days: Annotated[int | None, _option(TRIGGER, "N", "Least length of a lockdown; 14 by default.")] = None
+    delay_days: Annotated[int | None, flag(TRIGGER, "N", "Days until it is reported; 0 by default.")] = None
+    decide_every_days: Annotated[int | None, flag(TRIGGER, "N", "Days between decisions; 1 by default.")] = None
+    min_days: Annotated[int | None, flag(TRIGGER, "N", "Least length of a lockdown; 14 by default.")] = None
 
 
 @dataclass(frozen=True)
 class PolicyFlags:
-    lock: Annotated[str | None, _option(POLICY, "DAY", "The first locked day.")] = None
-    release: Annotated[str | None, _option(POLICY, "DAY", "The day after the last locked one.")] = None
-    cycle_from: Annotated[str | None, _option(POLICY, "DAY", "The day on which the cycle of --work-days starts.")] = (
+    lock: Annotated[str | None, flag(POLICY, "DAY", "The first locked day.")] = None
+    release: Annotated[str | None, flag(POLICY, "DAY", "The day after the last locked one.")] = None
+    cycle_from: Annotated[str | None, flag(POLICY, "DAY", "The day on which the cycle of --work-days starts.")] = None
+    period: Annotated[list[str] | None, flag(POLICY, "LOCK:RELEASE", "One of several locked periods. Repeatable.")] = (
         None
     )
-    period: Annotated[
-        list[str] | None, _option(POLICY, "LOCK:RELEASE", "One of several locked periods. Repeatable.")
-    ] = None
-    group: Annotated[list[str] | None, _option(POLICY, "NAME=LOCK:RELEASE", "One group's lockdown. Repeatable.")] = None
-    degree: Annotated[float | None, _option(POLICY, "0..1", "Lock to this degree only, on the days given.")] = None
-    lock_above: Annotated[float | None, _option(TRIGGER, "X", "Lock when the watched quantity reaches this.")] = None
-    open_below: Annotated[float | None, _option(TRIGGER, "X", "Release when it falls under this.")] = None
-    cycle_after_days: Annotated[int | None, _option(TRIGGER, "N", "Locked days before the cycle of --work-days.")] = (
-        None
-    )
+    group: Annotated[list[str] | None, flag(POLICY, "NAME=LOCK:RELEASE", "One group's lockdown. Repeatable.")] = None
+    degree: Annotated[float | None, flag(POLICY, "0..1", "Lock to this degree only, on the days given.")] = None
+    lock_above: Annotated[float | None, flag(TRIGGER, "X", "Lock when the watched quantity reaches this.")] = None
+    open_below: Annotated[float | None, flag(TRIGGER, "X", "Release when it falls under this.")] = None
+    cycle_after_days: Annotated[int | None, flag(TRIGGER, "N", "Locked days before the cycle of --work-days.")] = None
 
     def policy(self, scenario: "Scenario", work_days: int | None, trigger: TriggerFlags) -> "Policy | None":
         from epiplan.policy import Intensity, Trigger
@@ -127,17 +117,17 @@ class PolicyFlags:
 
 @dataclass(frozen=True)
 class SearchFlags:
-    family: Annotated[str, _option(SEARCH, "NAME", "lockdown (with its cycles), trigger, intensity or targeted.")] = (
+    family: Annotated[str, flag(SEARCH, "NAME", "lockdown (with its cycles), trigger, intensity or targeted.")] = (
         "lockdown"
     )
-    work_days: Annotated[str, _option(SEARCH, "LIST", "Cycles, by their open days in a fortnight, as in 0,3-8.")] = "0"
-    earliest_start: Annotated[str, _option(SEARCH, "DAY", "No lockdown before this day or date.")] = "0"
-    max_locked_days: Annotated[int | None, _option(SEARCH, "N", "At most this many locked days.")] = None
-    icu_ceiling: Annotated[float | None, _option(SEARCH, "X", "ICU load at most this multiple of capacity.")] = None
-    step_days: Annotated[
-        int | None, _option(SEARCH, "N", "Days for which a degree of lockdown holds; 7 by default.")
-    ] = None
-    thresholds: Annotated[str | None, _option(TRIGGER, "LIST", "The grid of thresholds, as in 0.1,0.5,1.")] = None
+    work_days: Annotated[str, flag(SEARCH, "LIST", "Cycles, by their open days in a fortnight, as in 0,3-8.")] = "0"
+    earliest_start: Annotated[str, flag(SEARCH, "DAY", "No lockdown before this day or date.")] = "0"
+    max_locked_days: Annotated[int | None, flag(SEARCH, "N", "At most this many locked days.")] = None
+    icu_ceiling: Annotated[float | None, flag(SEARCH, "X", "ICU load at most this multiple of capacity.")] = None
+    step_days: Annotated[int | None, flag(SEARCH, "N", "Days for which a degree of lockdown holds; 7 by default.")] = (
+        None
+    )
+    thresholds: Annotated[str | None, flag(TRIGGER, "LIST", "The grid of thresholds, as in 0.1,0.5,1.")] = None
 
     def cycles(self) -> list[int]:
         spans = [re.fullmatch(r"\s*(\d{1,3})(?:-(\d{1,3}))?\s*", item) for item in self.work_days.split(",")]

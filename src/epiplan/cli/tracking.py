@@ -8,11 +8,12 @@ from typer import Option
 
 import epiplan
 from epiplan.cli.death_files import ReadingFlags
-from epiplan.cli.estimates import Until, whole_people
 from epiplan.cli.example import CountsFile, or_example
-from epiplan.cli.flags import OUTPUT, Seed, Set, scenario_from
+from epiplan.cli.flags import OUTPUT, Seed, Set, Until, flag, scenario_from, whole_people
 from epiplan.cli.output import Output
 from epiplan.errors import InputError
+
+EVIDENCE = "What else is known"
 
 Population = Annotated[
     int | None,
@@ -24,19 +25,17 @@ Base = Annotated[str, Option(metavar="SCENARIO", help="The model that is run, an
 Weeks = Annotated[int, Option(metavar="N", help="How many weeks ahead.")]
 
 
-def _flag(placeholder: str, text: str) -> Any:
-    return Option(metavar=placeholder, help=text, rich_help_panel="What else is known")
-
-
 @dataclass(frozen=True)
 class EvidenceFlags:
-    cases: Annotated[str | None, _flag("COLUMN", "New cases: a column of FILE, another file, or FILE:COLUMN.")] = None
-    admissions: Annotated[str | None, _flag("COLUMN", "New hospital admissions, likewise.")] = None
+    cases: Annotated[
+        str | None, flag(EVIDENCE, "COLUMN", "New cases: a column of FILE, another file, or FILE:COLUMN.")
+    ] = None
+    admissions: Annotated[str | None, flag(EVIDENCE, "COLUMN", "New hospital admissions, likewise.")] = None
     period: Annotated[
-        list[str] | None, _flag("FROM:TO", "A lockdown, by its first locked and first open date. Repeatable.")
+        list[str] | None, flag(EVIDENCE, "FROM:TO", "A lockdown, by its first locked and first open date. Repeatable.")
     ] = None
     reporting_delay_days: Annotated[
-        float | None, _flag("DAYS", "For counts by date of death: the mean days until one is reported.")
+        float | None, flag(EVIDENCE, "DAYS", "For counts by date of death: the mean days until one is reported.")
     ] = None
 
     def arguments(self) -> dict[str, Any]:
@@ -61,16 +60,12 @@ def forecast(
     seed: Seed = 0,
     set_values: Set = None,
     scenario_file: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="FILE.toml", help="Write a scenario to plan from.", rich_help_panel=OUTPUT),
+        Path | None, flag(OUTPUT, "FILE.toml", "Write a scenario to plan from.", "--output", "-o")
     ] = None,
     hubverse: Annotated[
-        Path | None,
-        Option(metavar="FILE.csv", help="Write the quantiles as a forecast hub takes them.", rich_help_panel=OUTPUT),
+        Path | None, flag(OUTPUT, "FILE.csv", "Write the quantiles as a forecast hub takes them.")
     ] = None,
-    location: Annotated[
-        str | None, Option(metavar="CODE", help="The region's name in that file.", rich_help_panel=OUTPUT)
-    ] = None,
+    location: Annotated[str | None, flag(OUTPUT, "CODE", "The region's name in that file.")] = None,
     evidence: EvidenceFlags,
     reading: ReadingFlags,
     output: Output,

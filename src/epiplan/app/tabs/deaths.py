@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from shiny import Session, reactive, render, ui
 
 from epiplan.app.answers import answer_layout, serve_answer
-from epiplan.app.forms import Form
+from epiplan.app.forms import FieldError, Form
 from epiplan.app.questions import Question
 from epiplan.app.reading_options import answer_to, chips, question_tag, reading_fields
 from epiplan.app.uploads import MAX_UPLOAD_BYTES, Upload, reading, upload_layout
@@ -89,6 +89,10 @@ class Reader:
     def options(self) -> dict[str, Any]:
         """The arguments of `read_deaths`."""
         return self._form.value() | self._chosen()
+
+    def check_population(self, population: int) -> None:
+        if (answer := self.panel.fresh()) and population <= (total := answer.result.total):
+            raise FieldError({"population": f"The file has {total:,.0f} deaths. Give people, not thousands of them."})
 
     def remember(self, options: Mapping[str, Any]) -> None:
         """Read this file and later ones in this way, until the user chooses again."""

@@ -65,8 +65,7 @@ def serve(session: Session, sidebar: Sidebar) -> None:
     def checked(values: dict[str, Any]) -> dict[str, Any]:
         if values["start"] and values["until"] and values["until"] <= values["start"]:
             raise FieldError({"until": "It must come after the first date."})
-        if (answer := read.fresh()) and values["population"] <= (total := answer.result.total):
-            raise FieldError({"population": f"The file has {total:,.0f} deaths. Give people, not thousands of them."})
+        reader.check_population(values["population"])
         return values
 
     form = Form(session, "fitting", checked)

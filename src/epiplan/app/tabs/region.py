@@ -83,8 +83,7 @@ class Region:
         self.form.show(FIELDS, values=values)
 
     def _checked(self, values: dict[str, Any]) -> dict[str, Any]:
-        if (answer := self._reader.panel.fresh()) and values["population"] <= (total := answer.result.total):
-            raise FieldError({"population": f"The file has {total:,.0f} deaths. Give people, not thousands of them."})
+        self._reader.check_population(values["population"])
         if (values["icu_beds"] or 0) > values["population"]:
             raise FieldError({"icu_beds": "That is more than the population. Give the number of beds."})
         arguments_of(values)
