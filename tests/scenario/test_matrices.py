@@ -31,6 +31,7 @@ def read(tmp_path):
     [
         PLAIN,
         "a,b,c\n" + PLAIN,
+        "# 3 bands, of 2020\nsep=,\n" + PLAIN,
         LABELLED,
         "age,0,20,65+\n0,9,6,0.5\n20,1.5,8,0.75\n65+,1,6,2\n",
         ",0,1,2\n0,9,6,0.5\n1,1.5,8,0.75\n2,1,6,2\n",
@@ -56,6 +57,10 @@ def test_the_ways_of_saving_a_matrix(read, matrix, encoding):
         "a;1.000.000\nb;4.000.000\nc;500.000",
         'a,"10,000"\nb,"40,000"\nc,"5,000"',
         "a,1.000\nb,4.000\nc,0.5",
+        '1,"10,000.5"\n2,"40,002.0"\n3,"5,000.25"',
+        "1;1.000.000,0\n2;4.000.000,0\n3;500.000,0",
+        "1;10\u00a0000,0\n2;40\u00a0000,0\n3;5\u00a0000,0",
+        "a,１０．０\nb,４０．０\nc,５．０",
     ],
 )
 def test_the_ways_of_saving_the_sizes(read, sizes):
@@ -65,7 +70,11 @@ def test_the_ways_of_saving_the_sizes(read, sizes):
 
 @pytest.mark.parametrize(
     ("sizes", "message"),
-    [("a;1.000\nb;4.000\nc;500", "decimal mark or a thousands mark"), ("a,10,2020\nb,40,2020\nc,5,2020", "2 columns")],
+    [
+        ("a;1.000\nb;4.000\nc;500", "decimal mark or a thousands mark"),
+        ("a,10,2020\nb,40,2020\nc,5,2020", "2 columns"),
+        ("1,10k\n2,40k\n3,5k", "'10k' among its numbers"),
+    ],
 )
 def test_doubtful_sizes_are_not_guessed(read, sizes, message):
     with pytest.raises(InputError, match=message):
@@ -84,6 +93,7 @@ def test_merging_averages_rows_and_adds_columns(read):
         ("1,2,3\n4,5,6\n", THREE, "not square"),
         (PLAIN.replace("8", "-8"), THREE, "-8 in row 2"),
         (PLAIN.replace("8", "n/a"), THREE, "'n/a' among its numbers"),
+        (PLAIN.replace("9", "#REF!"), THREE, "'#REF!' among its numbers"),
         ("1,2\n3,4\n", THREE, "2 rows, but there are 3 groups"),
         (PLAIN, MERGED.replace("[3, 3]", "[2, 3]"), "each row"),
         (SWAPPED, MERGED, "rows and columns .* are swapped"),

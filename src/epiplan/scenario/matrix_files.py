@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
@@ -13,7 +14,9 @@ from epiplan.files import read_text
 from epiplan.scenario.ages import ages_of
 
 MAX_FILE_BYTES = 2_000_000
-_GROUPED = re.compile(r"\d{1,3}([,. '\u00a0\u202f])\d{3}(\1\d{3})+|\d{1,3}[ '\u00a0\u202f]\d{3}")
+_GROUPED = re.compile(r"\d{1,3}([,. '])\d{3}(\1\d{3})+|\d{1,3}[ ']\d{3}")
+_GROUPED_WITH_DECIMALS = re.compile(r"([1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)")
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|(?i:sep=)")  # but not a spreadsheet's error, as #REF!
 _GROUPED_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -25,8 +28,11 @@ class Table:
 
 
 def as_number(cell: str, decimal_comma: bool = True) -> float | None:
+    cell = unicodedata.normalize("NFKC", cell)  # wide digits, and spaces that do not break
     if _GROUPED.fullmatch(cell):
         return float(re.sub(r"\D", "", cell))
+    if found := _GROUPED_WITH_DECIMALS.fullmatch(cell):
+        return float(f"{found[1].replace(found[2], '')}.{found[3]}")
     try:
         return float(cell.replace(",", ".") if decimal_comma else cell)
     except ValueError:
@@ -43,7 +49,7 @@ def _numbers(cells: Sequence[str], path: Path, decimal_comma: bool = True) -> li
 def cells_of(path: Path, limit_bytes: int = MAX_FILE_BYTES) -> tuple[list[list[str]], bool]:
     """The non-empty rows and columns of a file, and whether a comma in a number is a decimal mark."""
     lines = [line for line in read_text(path, limit_bytes).split("\n") if line.strip()]
-    lines = [line for line in lines if not line.lower().startswith(("#", "sep="))]
+    lines = [line for line in lines if not _COMMENT.match(line)]
     separator = next((mark for mark in "\t;|," if 2 * sum(mark in line for line in lines) > len(lines)), None)
     try:
         rows = list(csv.reader(lines, delimiter=separator)) if separator else [line.split() for line in lines]
@@ -126,6 +132,10 @@ def read_sizes(rows: list[list[str]], path: Path, bands: int) -> Table:
     counts = [cells for cells in numeric if cells is numeric[-1] or not _rises(cells)]
     if len(counts) != 1:
         raise InputError(f"'{path}' has {len(counts)} columns that may count people. Keep one, and the labels.")
+    if [*map(as_number, counts[0][:bands])] in ([*range(bands)], [*range(1, bands + 1)]):
+        # Row numbers are no people, if a column after them was meant to be.
+        after = columns[columns.index(counts[0]) + 1 :]
+        counts = [cells for cells in after if re.search(r"\d", cells[0])] or counts
     sizes = people_in(counts[0], path)
     if len(sizes) == bands + 1 and math.isclose(sizes[-1], sum(sizes[:-1]), rel_tol=1e-3):
         sizes.pop()
