@@ -112,8 +112,6 @@ def _chart(result: Equilibrium, name: str, title: str, shown: list[tuple[str, st
         grid = figure.subplots(-(-len(shown) // 2), 2, sharex=True, squeeze=False)
         for axes, (key, heading, factor) in zip(grid.flat, shown, strict=True):
             _draw_cases(axes, result, key, factor)
-            if key == "contact":
-                axes.set_ylim(top=max(axes.get_ylim()[1], 105))
             if key.endswith(("consumption", "hours")):
                 axes.set_title(heading)
                 axes.axhline(0, color=style.INK, lw=0.6)

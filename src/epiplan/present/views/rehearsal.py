@@ -110,6 +110,6 @@ def _draw_calendars(rehearsal: Rehearsal, figure: "Figure") -> None:
         for world, periods in enumerate(table.loc[table["strategy"] == name, "locked"]):
             spans = [(lock, release - lock) for lock, release in periods]
             axes.broken_barh(spans, (world, 0.8), color=BLUE if name == ADVICE else MUTED)
-        axes.set(title=name.capitalize(), yticks=[], xlim=(0, rehearsal.scenario.last_policy_day))
+        axes.set(title=name.capitalize(), ylabel="Worlds", yticks=[], xlim=(0, rehearsal.scenario.last_policy_day))
         axes.set_ylim(min(rehearsal.worlds, _WORLDS_DRAWN), 0)
-    panels[-1].set_xlabel("Day")
+    panels[-1].set_xlabel("Day; bars are lockdowns")

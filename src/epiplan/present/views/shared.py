@@ -157,7 +157,7 @@ def finish_panel(axes: "Axes", key: str, title: str) -> None:
             va="bottom",
         )
         axes.set_ylim(top=max(axes.get_ylim()[1], 118))
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, max(axes.get_ylim()[1], 1.05 * axes.dataLim.y1))
     style.plain_numbers(axes.yaxis)
 
 
