@@ -77,6 +77,10 @@ def worded(message: str | Exception, wording: Wording) -> str:
     return _joined(message.parts, wording) if isinstance(message, Notice) else str(message)
 
 
+def kind_of(message: str) -> str:
+    return message.kind if isinstance(message, Notice) else "input"
+
+
 def weight_of(message: str) -> Weight:
     """A plain string, as from a scenario file, is a caution."""
     return message.weight if isinstance(message, Notice) else "caution"

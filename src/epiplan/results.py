@@ -40,7 +40,10 @@ class Result:
         cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
-        parts = [f"{name.rpartition('.')[2]}={_short(attrgetter(name)(self))}" for name in _names_shown(self)]
+        parts = [
+            f"{name.removesuffix('.median').rpartition('.')[2]}={_short(attrgetter(name)(self))}"
+            for name in _names_shown(self)
+        ]
         if warnings := _warnings(self):
             grave = sum(weight_of(warning) == "grave" for warning in warnings)
             parts.append(f"{len(warnings)} warning{'s' * (len(warnings) > 1)}" + f" ({grave} grave)" * bool(grave))
@@ -49,9 +52,13 @@ class Result:
     def _repr_html_(self) -> str:
         """The warnings, gravest first, and then the table."""
         lines = [f"<p><b>{_LABELS[weight_of(each)]}.</b> {html.escape(each)}</p>" for each in _warnings(self)]
+        lines += [f"<p>{html.escape(text)}</p>" for text in [self._notebook_text()] if text]
         lines += [f"<p><code>{html.escape(repr(self))}</code></p>", self._notebook_table().to_html(max_rows=_MOST_ROWS)]
         # Without these classes a notebook would typeset whatever stands between two dollar signs.
         return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(lines) + "\n</div>"
+
+    def _notebook_text(self) -> str:
+        return ""
 
     def _notebook_table(self) -> Any:
         return self.to_frame()  # type: ignore[attr-defined]

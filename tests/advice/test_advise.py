@@ -78,7 +78,7 @@ def test_plain_cases(changes, lock):
 
 def test_a_locked_region_chooses_between_staying_and_releasing():
     advice = advise(today="2020-03-30")
-    assert [each.name for each in advice.options][:2] == ["Release on 2020-04-06", "Stay locked"]
+    assert [each.name for each in advice.options][:2] == ["Release on 6 April", "Stay locked"]
     assert (advice.lock, advice.review_date) == (True, dt.date(2020, 4, 6))
     assert advice.to_dict() == advise(today="2020-03-30", locked=[("2020-03-23", "2020-03-30")]).to_dict()
 
@@ -87,7 +87,7 @@ def test_notice_and_limits_are_kept():
     late = advise(notice_days=10)
     assert (late.lock, late.verdict) == (False, "Announce a lockdown now, to start on 22 October 2020.")
     assert advised(late).deaths > advised(usual()).deaths
-    assert advise(limits=Limits(earliest_start=20)).options[0].name == "Lock on 2020-11-02"
+    assert advise(limits=Limits(earliest_start=20)).options[0].name == "Lock on 2 November"
     capped = advise(limits=Limits(max_locked_days=60))
     assert max(each.ranges["locked_days"].high for each in capped.options) == 60
     assert "limit_broken" in kinds(advise(limits=Limits(icu_ceiling=0.3)))
@@ -116,7 +116,25 @@ def test_the_vaccine_keeps_its_date_or_is_past_or_absent():
     assert sources == ["given", "estimated", "assumed"]
     past, none = advise(vaccine="2020-06-01"), advise(vaccine="none")
     assert "vaccine_past" in kinds(past)
+    assert kinds(advise(vaccine=TODAY))[0] == "vaccine_near"
     assert advised(past).deaths == advised(none).deaths > 2 * advised(usual()).deaths
+
+
+def test_a_value_is_marked_by_where_it_came_from():
+    counts = pd.read_csv(REGION["deaths"])
+    counts.iloc[:, 2] *= 8  # more cases than the assumed fatality rate leaves infections
+    premises = advise(deaths=counts, vary={"lockdown_effect": 0.5}).assumptions
+    assert [premises[name].source for name in ("fatality_rate", "lockdown_effect")] == ["estimated", "given"]
+    assert premises["fatality_rate"].high < 0.006
+
+
+def test_a_first_lockdown_says_that_it_counts_on_lasting_caution():
+    assert "learning_assumed" in kinds(advise(until="2020-03-22"))
+
+
+def test_a_flags_name_leads_to_the_argument():
+    with pytest.raises(TypeError, match="Did you mean `locked`"):
+        advise(period=[])
 
 
 def test_a_regions_file_stands_for_its_flags(run, tmp_path):
@@ -143,6 +161,7 @@ def test_a_regions_file_stands_for_its_flags(run, tmp_path):
         ({"vary": {"lockdown_efect": 0.4}}, "Did you mean 'lockdown_effect'"),
         ({"vary": {"lockdown_effect": "30:60"}}, "write 50% as 0.5"),
         ({"vary": {"reproduction.open": "1:2"}}, "estimated from the counts"),
+        ({"gdp_per_head": None, "value_of_life_money": 1e6}, "needs `gdp_per_head`"),
         ({"notice_days": 99}, "from 0 to 56"),
     ],
 )

@@ -13,12 +13,12 @@ from epiplan.advice.assumptions import Premise, premises
 from epiplan.advice.decision import Decision, decide, losses_of
 from epiplan.advice.futures import AFTERMATH_DAYS
 from epiplan.advice.options import Choice, WeeklyRule, choices_of
-from epiplan.advice.region import VaccineDates, about_region, days_ahead, region_on, require_facts, vaccine_has_come
+from epiplan.advice.region import VaccineDates, about_region, about_vaccine, days_ahead, region_on, require_facts
 from epiplan.advice.rules import MAX_NOTICE_DAYS, Terms
 from epiplan.advice.ties import chance_of_gain
 from epiplan.advice.turning_points import TurningPoint, turning_points
 from epiplan.advice.uncertainty import Uncertainty, uncertainty_of
-from epiplan.advice.verdict import advice_warnings, guarantee, rule_in_words, verdict
+from epiplan.advice.verdict import advice_warnings, guarantee, of_forecast, rule_in_words, verdict
 from epiplan.errors import InputError, whole
 from epiplan.inference.inputs import DateLike, DeathsLike
 from epiplan.inference.json_values import plain
@@ -89,7 +89,12 @@ class Advice(Result, shows="today lock advised chance_better"):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         own = advice_warnings(self._posterior, self._decision, self.options)
-        return tuple(by_weight([*own, *self._notices, *self._scenario.warnings, *self.forecast.warnings]))
+        tracked = of_forecast(self.forecast.warnings, self._notices)
+        return tuple(by_weight([*self._notices, *own, *self._scenario.warnings, *tracked]))
+
+    @property
+    def _advised(self) -> Choice:
+        return self.options[self._decision.advised]
 
     @property
     def _scenario(self) -> Scenario:
@@ -116,6 +121,13 @@ class Advice(Result, shows="today lock advised chance_better"):
             row |= {"overflow_chance": option.overflow_chance, "overflow_date": option.overflow_date}
             rows.append(row | {f"{name}_money": money[name] for name in _LOSSES if money})
         return pd.DataFrame(rows)
+
+    def _notebook_text(self) -> str:
+        return f"{self.verdict} {self.rule_text}"
+
+    def _notebook_table(self) -> pd.DataFrame:
+        columns = ["advised", "deaths", "icu_peak", "overflow_chance", "locked_days", "output_loss", "loss"]
+        return self.to_frame().set_index("name")[columns].round(3).round({"deaths": 0, "locked_days": 0})
 
     def to_dict(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in self.__dataclass_fields__ if not name.startswith("_")}
@@ -194,6 +206,10 @@ def advise(
     facts_given = facts | {"economy.currency": currency, "economy.value_of_life_money": value_of_life_money}
     overrides = {**(values or {}), **{key: each for key, each in facts_given.items() if each is not None}}
     require_facts(base, {*overrides, *(vary or ()), *["vaccine.day"] * (vaccine is not None)})
+    if value_of_life_money is not None and not (
+        overrides.get("economy.gdp_per_head") or load_scenario(base).economy.gdp_per_head
+    ):
+        raise InputError(Notice(Option("value_of_life_money"), " needs ", Option("gdp_per_head"), ". Give both."))
     given = load_scenario(base, overrides)
     asked = None if today is None else as_date(today)
     if asked and (until is None or as_date(until) >= asked):
@@ -225,7 +241,7 @@ def advise(
     unchanged = not isinstance(base, str | os.PathLike)
     notices = (
         *about_region(given, today, vaccine is not None, unchanged and icu_beds is None),
-        vaccine_has_come(region, today),
+        about_vaccine(region, today),
         *(Notice(f"The lockdown from {lock} has not begun, and is left out.", kind="later_lockdown") for lock in later),
     )
     choices = choices_of(posterior, decision)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from epiplan.advice.futures import DRIFT_KEPT, DRIFT_STEP, vaccine_wait
-from epiplan.advice.uncertainty import Uncertainty, lockdown_effect
+from epiplan.advice.uncertainty import SURE, Uncertainty, lockdown_effect
 from epiplan.inference.tracking import nowcast
 from epiplan.inference.tracking.forecasting import DRAWS
 from epiplan.inference.tracking.nowcast import estimate
@@ -31,22 +31,28 @@ class Premise:
 
 
 def premises(posterior: Posterior, uncertainty: Uncertainty, seed: int) -> dict[str, Premise]:
-    """A value counts as assumed while it is still that of the preset `us-2020`."""
+    """A value counts as assumed while it is still that of the preset `us-2020`, and the counts have not moved it."""
     space, scenario, preset = posterior.space, posterior.evidence.base, load_scenario("us-2020")
     states = posterior.mixture.draw(DRAWS, np.random.default_rng(seed))[0]
     today, factors = nowcast.today(posterior, states), space.factors(states)
 
-    def source(*keys: str, spread: str = "") -> Source:
-        own = spread in uncertainty.spreads or any(attrgetter(key)(scenario) != attrgetter(key)(preset) for key in keys)
-        return "given" if own else "assumed"
+    def source(*keys: str) -> Source:
+        return "given" if any(attrgetter(key)(scenario) != attrgetter(key)(preset) for key in keys) else "assumed"
+
+    def tracked(name: str, *keys: str, shown_by_counts: bool = False) -> Source:
+        moved = abs(np.log(np.median(factors[name]))) > space.drifts[name].spread
+        if uncertainty.spreads.get(name) != SURE and (moved or shown_by_counts):
+            return "estimated"
+        return "given" if name in uncertainty.spreads else source(*keys)
 
     def drawn(source: Source, draws: Any) -> Premise:
         return Premise(source, *vars(estimate(draws)).values())
 
     lived = space.degrees[: posterior.days - _TELLING_DAYS].sum() >= _TELLING_DAYS
-    effect = "estimated" if lived else source("reproduction.lockdown", "reproduction.open", spread="lockdown")
-    severity = source("clinical.hospital_share", "clinical.icu_share", "clinical.icu_death_share", spread="severity")
-    timing = source("transmission.latent_days", "transmission.infectious_days", spread="generation_time")
+    effect = tracked("lockdown", "reproduction.lockdown", "reproduction.open", shown_by_counts=lived)
+    severity = tracked("severity", "clinical.hospital_share", "clinical.icu_share", "clinical.icu_death_share")
+    timing = tracked("generation_time", "transmission.latent_days", "transmission.infectious_days")
+    state: Source = "assumed" if effect == "assumed" and nowcast.unseen_switch(posterior) else "estimated"
     beds = space.model.system.values[posterior.days, Column.CAPACITY] * space.population
     waits = vaccine_wait(posterior, uncertainty, np.array([0.5, 0.05, 0.95]))
     dates = [posterior.date_of(posterior.days + round(wait)) if wait < np.inf else None for wait in waits]
@@ -59,10 +65,8 @@ def premises(posterior: Posterior, uncertainty: Uncertainty, seed: int) -> dict[
         "lockdown_cost": Premise(source("economy.lockdown_employment"), 1 - scenario.economy.lockdown_employment),
         "lockdown_effect": drawn(effect, lockdown_effect(posterior.scenario, factors["lockdown"])),
         "fatality_rate": drawn(severity, today["fatality_rate"]),
-        **{
-            name: drawn("estimated", today[name])
-            for name in ("effective_reproduction", "infections_per_day", "immune_share")
-        },
+        "effective_reproduction": drawn(state, today["effective_reproduction"]),
+        **{name: drawn("estimated", today[name]) for name in ("infections_per_day", "immune_share")},
         "generation_days": drawn(timing, space.generation_days * factors["generation_time"]),
         "future_drift": Premise("assumed", 1.0, float(1 / drift), float(drift)),
         "behaviour": Premise(source("behaviour.strength"), scenario.behaviour.strength or None),

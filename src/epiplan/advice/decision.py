@@ -8,7 +8,7 @@ import numpy as np
 
 from epiplan.advice.futures import draw_futures, vaccine_wait, watched_signal
 from epiplan.advice.rollout import Figure, Futures, roll_out
-from epiplan.advice.rules import NEVER, Opening, Rule, Terms, as_table, rule_grid
+from epiplan.advice.rules import NEVER, Opening, Rule, Terms, as_table, last_lockdowns, rule_grid
 from epiplan.advice.ties import SOON_WEEKS, Ruling, Stakes, ruling
 from epiplan.advice.uncertainty import Uncertainty
 from epiplan.inference.blas import one_blas_thread
@@ -146,4 +146,5 @@ def _rules(posterior: Posterior, uncertainty: Uncertainty, horizon_days: int, te
     if vaccine.rollout_per_day:
         wait += 1 / vaccine.rollout_per_day - max(posterior.days - (vaccine.day or 0), 0)
     end = min(wait, horizon_days)
-    return rule_grid(float(np.exp(counted)), space.population, round(end / WEEK), terms.work_days)
+    grid = rule_grid(float(np.exp(counted)), space.population, round(end / WEEK), terms.work_days)
+    return [*grid, *last_lockdowns(grid, terms)]

@@ -116,7 +116,8 @@ def _dated(rule: Rule, signal: str, first_day: dt.date) -> WeeklyRule | None:
 
 def _name(opening: Opening, terms: Terms, today: dt.date) -> str:
     day = terms.first_day(opening)
-    when = f"on {today + dt.timedelta(day)}" if day else "now"
+    date = today + dt.timedelta(day)
+    when = f"on {date.day} {date:%B}" if day else "now"
     if not opening.reacts:
         return f"Release {when} for good" if terms.locked else "Never lock"
     if opening.switch:

@@ -13,6 +13,7 @@ from epiplan.errors import InputError
 from epiplan.files import read_text
 from epiplan.inference.inputs import DateLike
 from epiplan.inference.tracking.timeline import NO_VACCINE, restarted
+from epiplan.inference.tracking.tracking_warnings import SET_ROLLOUT
 from epiplan.notices import Notice, Option, Setting
 from epiplan.planning.robust.draws import Quantile
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario, presets
@@ -23,6 +24,7 @@ VaccineDates: TypeAlias = DateLike | tuple[DateLike, DateLike] | Literal["none"]
 
 MAX_HORIZON_DAYS = 3650
 _AFTER_VACCINE_DAYS = 120
+_NEAR_VACCINE_DAYS = 56
 _WINDOW_DATES = 27
 _LATEST_WAIT = 1.6  # times the wait for a vaccine whose date is given
 _FACTS = {
@@ -84,21 +86,25 @@ def about_region(given: Scenario, today: dt.date, has_vaccine: bool, may_be_pres
         yield Notice(text, Setting("start_date"), ".", kind="undated_scenario")
 
 
-def vaccine_has_come(base: Scenario, today: dt.date) -> Notice | None:
+def about_vaccine(base: Scenario, today: dt.date) -> Notice | None:
+    """A date that is past or near is most likely that of the first dose, and not of the epidemic's end."""
     vaccine = base.vaccine
     last = base.date_of(max(vaccine.days or [vaccine.day or 0]))
-    if vaccine.rollout_per_day or vaccine.hazard_per_day is not None or last is None or last >= today:
+    if vaccine.rollout_per_day or vaccine.hazard_per_day is not None or last is None:
         return None
-    return Notice(
-        f"The vaccine's date, {last}, is past, and the epidemic goes on. What vaccines have done so far shows in the "
-        "counts, but the vaccinated still count as susceptible, so later waves are overstated. To count them, set ",
-        Setting("vaccine.rollout_per_day"),
-        " and ",
-        Setting("vaccine.efficacy"),
-        ".",
-        kind="vaccine_past",
-        weight="grave",
+    if last < today:
+        text = (
+            f"The vaccine's date, {last}, is past, and the epidemic goes on. What vaccines have done so far shows in "
+            "the counts, but the vaccinated still count as susceptible, so later waves are overstated. To count them, "
+        )
+        return Notice(text, *SET_ROLLOUT, kind="vaccine_past", weight="grave")
+    if (last - today).days > _NEAR_VACCINE_DAYS:
+        return None
+    text = (
+        f"This advice counts on a vaccine that stops all transmission by {last}. If vaccination only starts then, the "
+        "advice is wrong: give the date by which most people will be protected, or "
     )
+    return Notice(text, *SET_ROLLOUT, kind="vaccine_near", weight="grave")
 
 
 def _with_vaccine(base: Scenario, vaccine: VaccineDates, today: dt.date) -> Scenario:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from epiplan.inference.tracking.weekly_reports import WEEK
 MAX_NOTICE_DAYS = 56  # the days ahead that one integer's bits can hold, less a week
 _RUNGS_DOWN = (0, 1, 2, 4, 6)  # from the threshold for locking to that for releasing
 _WEEKS_BEFORE_VACCINE = (3, 7, 11, 15, 20, 27)
+_LAST_LOCKDOWN_WEEKS = (2, 3, 5)
 _DEATHS_PER_MILLION = (0.15, 700)  # a week: the span of the thresholds
 
 
@@ -86,6 +87,12 @@ def rule_grid(counts_per_death: float, population: int, vaccine_week: float, wor
         NEVER,
         *(Rule(high, low, end, cycle) for cycle, end, (high, low) in itertools.product(work_days, ends, pairs)),
     ]
+
+
+def last_lockdowns(grid: Sequence[Rule], terms: Terms) -> list[Rule]:
+    """One short lockdown, begun soon, and no other. At a wave's peak, counts lag too far for a threshold to time it."""
+    least = min(rule.lock_at for rule in grid)
+    return [Rule(least, 0, terms.first_free_week + weeks) for weeks in _LAST_LOCKDOWN_WEEKS]
 
 
 def as_table(policies: Iterable[tuple[Opening, Rule]]) -> np.ndarray:

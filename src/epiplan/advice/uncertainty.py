@@ -22,7 +22,7 @@ from epiplan.scenario.layers import parse_value
 
 EFFECT, FATALITY, VACCINE = "lockdown_effect", "fatality_rate", "vaccine.day"
 _NAMED: dict[str, Parameter] = {EFFECT: "lockdown", FATALITY: "severity"}
-_SURE = 0.005  # the spread in logs of a value that is given as one number
+SURE = 0.005  # the spread in logs of a value that is given as one number
 _ESTIMATED = ("reproduction.open", "population", "start_date", "horizon_days", "state.")
 
 
@@ -80,7 +80,7 @@ def uncertainty_of(base: Scenario, vary: Mapping[str, Any]) -> tuple[Scenario, U
             factors = factor_for_effect(base, values)
         else:
             factors = values / (natural_history(base).fatality_rate if key == FATALITY else parameters.keys[name][key])
-        spreads[name] = max(abs(float(np.log(factors[2] / factors[0]))) / 2, _SURE)
+        spreads[name] = max(abs(float(np.log(factors[2] / factors[0]))) / 2, SURE)
         base = base.with_values({key: values[1]} if "time" in name else parameters.values({name: factors[1]}))
     return base, Uncertainty(spreads, varied, vaccine_day)
 

@@ -8,7 +8,7 @@ from epiplan.advice.decision import CEILING_RISK, Decision
 from epiplan.advice.options import Choice, WeeklyRule
 from epiplan.advice.rollout import Figure
 from epiplan.inference.tracking.posterior import Posterior
-from epiplan.notices import Notice, Option
+from epiplan.notices import Notice, Option, Setting, kind_of
 from epiplan.rounding import people, significant
 
 _MASS_INFECTION = 0.25  # of the population, from today
@@ -32,7 +32,9 @@ def verdict(decision: Decision, today: dt.date) -> str:
         return f"Stay locked for now, and release {when}." if opening.keep_weeks else f"Release the lockdown {when}."
     if first and not opening.keep_weeks:
         return f"Announce a lockdown now, to start {when}."
-    return f"Lock down {when}, for at least {max(terms.min_days, 7)} days."
+    if terms.max_locked_days < (least := max(terms.min_days, 7)):
+        return f"Lock down {when}, for the {terms.max_locked_days:.0f} days that the limit allows."
+    return f"Lock down {when}, for at least {least} days."
 
 
 def rule_in_words(rule: WeeklyRule | None, decision: Decision) -> str:
@@ -76,6 +78,19 @@ def guarantee(decision: Decision) -> str:
     )
 
 
+def of_forecast(warnings: Sequence[str], own: Sequence[str]) -> Iterator[str]:
+    """A forecast adapts to vaccines and variants, but no plan does. So here they are grave, and are said once."""
+    for each in warnings:
+        if kind_of(each) != "later_era":
+            yield each
+        elif "vaccine_past" not in map(kind_of, own):
+            yield Notice(each, kind="later_era", weight="grave")
+
+
+def _chance(share: float) -> str:
+    return "over 99%" if share >= 0.995 else f"{share:.0%}"
+
+
 def advice_warnings(posterior: Posterior, decision: Decision, choices: Sequence[Choice]) -> Iterator[Notice]:
     advised, today = choices[decision.advised], posterior.date_of(posterior.days)
     toll = f"about {people(advised.deaths, 2)} people die"
@@ -89,23 +104,33 @@ def advice_warnings(posterior: Posterior, decision: Decision, choices: Sequence[
         )
     if advised.overflow_chance >= _REAL_RISK and advised.overflow_date:
         yield Notice(
-            f"Under this advice the chance that intensive care (ICU) overflows is {advised.overflow_chance:.0%}, most "
-            f"likely by {in_words(advised.overflow_date)}. In one future of twenty, the peak needs over "
+            f"Under this advice the chance that intensive care (ICU) overflows is {_chance(advised.overflow_chance)}, "
+            f"most likely by {in_words(advised.overflow_date)}. In one future of twenty, the peak needs over "
             f"{significant(advised.ranges['icu_peak'].high, 2)} times the beds. On average {toll} in all.",
             kind="overflow_risk",
             weight="grave",
         )
     risk = (decision.figures[:, decision.advised, -1, Figure.PEAK_LOAD] > decision.terms.icu_ceiling).mean()
     if risk > 1.5 * CEILING_RISK:
-        text = f"No option keeps the ICU ceiling in nine futures of ten. The advised one passes it in {risk:.0%}."
+        text = f"No option keeps the ICU ceiling in nine futures of ten. The advised one exceeds it in {_chance(risk)}."
         yield Notice(text, kind="limit_broken", weight="grave")
     if (gap := (today - posterior.evidence.last_date).days - 1) > _STALE_DAYS:
         text = f"The last report is {gap} days old, so today's state is a projection. Get newer counts if you can."
         yield Notice(text, kind="stale_counts", weight="grave" if gap > 3 * _STALE_DAYS else "caution")
+    given, space = posterior.scenario.reproduction, posterior.space
+    if space.streaks[posterior.days] < given.learning_days and given.open < given.initial and advised.locked_days >= 1:
+        yield Notice(
+            f"A first {given.learning_days} locked days are assumed to teach lasting caution, so that R after a "
+            f"release is only about {given.open:.1f}. A short lockdown owes most of its gain to that. If habits may "
+            "not last, raise ",
+            Setting("reproduction.open"),
+            ".",
+            kind="learning_assumed",
+        )
     if not posterior.evidence.locked:
         yield Notice(
-            "No lockdown was given, so today's R is taken to be that with everything open, and what a lockdown does is "
-            "assumed. Give past or present lockdowns with ",
+            "No past or present lockdown was given, so today's R is taken to be that with everything open, and what a "
+            "lockdown does is assumed. Give any with ",
             Option("locked"),
             ".",
             kind="no_lockdown_given",

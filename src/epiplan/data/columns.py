@@ -252,6 +252,7 @@ def other_measures(table: pd.DataFrame, reading: Reading) -> dict[str, str]:
     found: dict[str, str] = {}
     for measure in ("cases", "admissions"):
         named = count_columns(table[[name for name in table.columns if measure_of(name) == measure]])
+        named = [name for name in named if not words.SEVERAL_DAYS.within(name)]
         if named and measure != reading.measure:
             found[measure] = plainest(named)
     return found

@@ -12,7 +12,7 @@ from epiplan.data.number_formats import numbers_in
 from epiplan.data.running_totals import off_track, sound_length
 from epiplan.data.series import DeathSeries
 from epiplan.data.totals import add_strata
-from epiplan.notices import Notice, Option
+from epiplan.notices import Notice, Option, kind_of
 
 _TOLERANCE = 0.02
 # All causes together kill about 1 in 100 a year, and the influenza of 1918 about 2 in 100.
@@ -82,7 +82,7 @@ def checked_against(series: DeathSeries, population: float) -> DeathSeries:
     years = (series.last_date - series.first_date).days / 365
     if series.total <= population * (_MOST_IN_AN_EPIDEMIC + _MOST_IN_A_YEAR * years):
         return series
-    if any(getattr(warning, "kind", "") == "too_many_deaths" for warning in series.warnings):
+    if any(kind_of(warning) == "too_many_deaths" for warning in series.warnings):
         return series
     warning = Notice(
         f"The {series.total:,.0f} deaths are {series.total / population:.1%} of the population of {population:,.0f}, "

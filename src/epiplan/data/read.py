@@ -1,6 +1,8 @@
 """The steps from a file to a `DeathSeries`, in order."""
 
 import datetime as dt
+import difflib
+import inspect
 import os
 from collections.abc import Sequence
 from contextlib import suppress
@@ -27,6 +29,11 @@ from epiplan.files import PathLike
 from epiplan.notices import Option
 
 Source: TypeAlias = PathLike | pd.DataFrame | pd.Series | DeathSeries
+
+# Flags that go by another name in Python. Callers pass on here whatever argument they do not know.
+_IN_PYTHON = {"period": "locked", "set": "values"} | dict.fromkeys(
+    ("icu_ceiling", "earliest_start", "max_locked_days"), "limits"
+)
 
 
 def read_deaths(
@@ -88,6 +95,10 @@ def read_counts(source: Source, measure: Measure = "deaths", **options: Any) -> 
 
     The result's fields and columns speak of deaths whatever the measure.
     """
+    known = [*inspect.signature(read_deaths).parameters][1:]
+    if unknown := [name for name in options if name not in known]:
+        hint = _IN_PYTHON.get(unknown[0]) or next(iter(difflib.get_close_matches(unknown[0], known)), None)
+        raise TypeError(f"There is no argument {unknown[0]!r}." + f" Did you mean `{hint}`?" * bool(hint))
     reading = Reading.of(measure, **options)
     if isinstance(source, DeathSeries):
         if reading != Reading(measure, until=reading.until):

@@ -47,7 +47,8 @@ def first_days(weeks: dict[str, Week], heading: str, reading: Reading) -> dict[s
     system = "an ISO week, dated by its Monday" if weekday == _MONDAY else "an MMWR week, dated by its Sunday"
     reading.note(f"Each week is {system}.")
     stated = re.search("iso|mmwr|cdc", wording.lower()) or len(fitting) == 1
-    if not stated and (far := [year for year, _ in weeks.values() if dt.date(year, 1, 1).weekday() == 3]):
+    years = [weeks[label][0] for label, day in days.items() if day <= (reading.until or day)]
+    if not stated and (far := [year for year in years if dt.date(year, 1, 1).weekday() == 3]):
         reading.warn(
             f"Assumed that each week is {system}. In {far[0]}, ISO and MMWR weeks of one number lie six days apart: "
             "if this is wrong, put 'ISO' or 'MMWR' in the column's heading.",

@@ -13,6 +13,7 @@ from epiplan.explanation.fatality import fatality
 from epiplan.explanation.flow_graph import Edge, flow_graph
 from epiplan.explanation.unmitigated import unmitigated_epidemic
 from epiplan.model import flow_system
+from epiplan.notices import Notice, Setting
 from epiplan.outcomes.milestones import too_fast
 from epiplan.outcomes.outcome_warnings import scenario_warnings
 from epiplan.results import Result
@@ -206,10 +207,11 @@ def _whole_illness(stages: theory.Stages | None, days_to_death: float | None) ->
         return ()
     if (until := stages.latent_days + stages.infectious_days) < _WHOLE_ILLNESS * days_to_death:
         return ()
-    return (
+    text = (
         f"The infectious period is about as long as the whole illness: it ends {until:g} days after infection, and "
         f"death comes after {days_to_death:.3g}. Unless people do infect others until they die or recover, one of the "
         "two is wrong. Too long a period makes the epidemic look slow, and a plan then locks too late: for COVID-19 it "
-        "ends after about 7 days, not 18. Set transmission.infectious_days from studies of transmission, and put the "
-        "rest of the illness under [clinical].",
+        "ends after about 7 days, not 18. Set "
     )
+    mend = " from studies of transmission, and put the rest of the illness under [clinical]."
+    return (Notice(text, Setting("transmission.infectious_days"), mend, kind="whole_illness"),)

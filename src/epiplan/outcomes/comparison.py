@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InputError
 from epiplan.model import flow_system
+from epiplan.notices import Notice, kind_of
 from epiplan.outcomes.milestones import Milestones, milestones, too_fast
 from epiplan.outcomes.outcome import Outcome, checked_policy, outcome_line, outcome_of
 from epiplan.outcomes.outcome_warnings import said_of
@@ -84,16 +85,19 @@ def compare(scenarios: Scenarios, policy: Policies = None) -> Comparison:
     rows, warnings = [], []
     for name, scenario in named.items():
         system = flow_system(scenario)
-        warnings += [f"{name}: {warning}" for warning in too_fast(system.fastest_growth)]
+        warnings += [said_of(name, warning) for warning in too_fast(system.fastest_growth)]
         for policy_name, each in policies.items():
             outcome = outcome_of(system, each)
             rows.append(ComparisonRow(name, policy_name, *milestones(outcome), outcome))
             whose = name if len(policies) == 1 else policy_name if len(named) == 1 else f"{name}, {policy_name}"
             # Each row's toll is what the comparison is about, and stands in its table.
-            warnings += [said_of(whose, each) for each in outcome.warnings if getattr(each, "kind", "") != "heavy_toll"]
+            warnings += [said_of(whose, each) for each in outcome.warnings if kind_of(each) != "heavy_toll"]
     if len({scenario.start_date for scenario in named.values()}) > 1:
         warnings.append(
-            "The scenarios start on different dates. Days, a policy's too, count from each one's own day 0."
+            Notice(
+                "The scenarios start on different dates. Days, a policy's too, count from each one's own day 0.",
+                kind="start_dates",
+            )
         )
     return Comparison(tuple(rows), tuple(warnings))
 

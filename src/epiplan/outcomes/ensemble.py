@@ -11,7 +11,7 @@ from epiplan.engine.stochastic import check_stochastic, random_days
 from epiplan.errors import InputError, whole
 from epiplan.model import Column, FlowSystem, Row, equations, flow_system
 from epiplan.model.equations import ARRAYS
-from epiplan.notices import by_weight
+from epiplan.notices import Notice, Setting, by_weight, kind_of
 from epiplan.outcomes.bands import Bands, quantile_table
 from epiplan.outcomes.outcome import Outcome, checked_policy, outcome_of, policy_dict
 from epiplan.outcomes.outcome_warnings import overflow_risk
@@ -117,13 +117,18 @@ def simulate_runs(scenario: ScenarioLike, policy: Policy | None = None, *, runs:
 
 
 def _warnings(deterministic: Outcome, extinction_probability: float, figures: dict[str, np.ndarray]) -> tuple[str, ...]:
-    warnings = [each for each in deterministic.warnings if getattr(each, "kind", "") != "too_few_infected"]
+    warnings = [each for each in deterministic.warnings if kind_of(each) != "too_few_infected"]
     if (peaks := figures.get("peak_icu_ratio")) is not None:
         warnings += overflow_risk(peaks, figures["deaths"], np.full(len(peaks), 1 / len(peaks)), "runs")
     if extinction_probability > 0.05 and not deterministic.scenario.transmission.imports_per_day:
         warnings.append(
-            "These runs assume that no case is ever imported, so a disease that dies out stays out. "
-            "Try a value for transmission.imports_per_day."
+            Notice(
+                "These runs assume that no case is ever imported, so a disease that dies out stays out. "
+                "Try a value for ",
+                Setting("transmission.imports_per_day"),
+                ".",
+                kind="no_imports",
+            )
         )
     return tuple(by_weight(warnings))
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epiplan.engine.paths import Paths
+from epiplan.notices import Notice
 from epiplan.outcomes.outcome import Outcome, daily_totals
 
 OVER_BELOW = 1e-4  # an epidemic is over once fewer than this share are infected, for good
@@ -50,7 +51,8 @@ def too_fast(growth_rate: float) -> tuple[str, ...]:
     """The warning that daily values cannot follow an epidemic, if it is due."""
     if growth_rate <= np.log(2):
         return ()
-    return ("Infections can double within a day. Peaks and their days are read from daily values, so they are rough.",)
+    text = "Infections can double within a day. Peaks and their days are read from daily values, so they are rough."
+    return (Notice(text, kind="fast_growth"),)
 
 
 def _crossing(path: np.ndarray, day: int, level: float) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 
 from epiplan.engine.paths import Paths, open_reproduction
 from epiplan.model import FlowSystem, Row
-from epiplan.notices import Command, Notice, Setting, weight_of
+from epiplan.notices import Command, Notice, Setting, kind_of, weight_of
 from epiplan.policy.base import day_in_words
 from epiplan.rounding import people, significant
 from epiplan.scenario import Scenario
@@ -33,7 +33,7 @@ def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
 
 def said_of(case: str, warning: str) -> Notice:
     """A warning about one of several cases, with its kind, weight and mends."""
-    return Notice(f"{case}: ", warning, kind=getattr(warning, "kind", "input"), weight=weight_of(warning))
+    return Notice(f"{case}: ", warning, kind=kind_of(warning), weight=weight_of(warning))
 
 
 def overflow_risk(peak_icu_ratios: np.ndarray, deaths: np.ndarray, weights: np.ndarray, cases: str) -> list[Notice]:

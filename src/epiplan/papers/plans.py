@@ -1,6 +1,7 @@
 """A printed plan against the best one under the same equations."""
 
 import epiplan
+from epiplan.notices import kind_of
 from epiplan.papers.checks import Sheet
 
 _DATES = {"lock": "lock on day", "cycle_from": "cycle from day", "release": "release on day"}
@@ -25,7 +26,7 @@ def check_best_plan(
             f"The printed plan is not the best under the paper's equations: days {printed_days} lose "
             f"{printed.loss:.5f}, and a search of every plan finds {best_days}, which lose {best.loss:.5f}."
         )
-        if any(getattr(warning, "kind", "") == "too_few_infected" for warning in best.warnings):
+        if any(kind_of(warning) == "too_few_infected" for warning in best.warnings):
             reason += " Ours is brittle, though: it takes infections below one person."
     else:
         reason = f"The printed plan loses no more than ours, {best.loss:.5f}. The cause is unknown."

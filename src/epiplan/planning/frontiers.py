@@ -9,6 +9,7 @@ import numpy as np
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import flow_system
+from epiplan.notices import Notice, Setting
 from epiplan.outcomes.outcome import policy_dict, policy_line
 from epiplan.outcomes.outcome_warnings import scenario_warnings
 from epiplan.policy import Policy
@@ -121,10 +122,20 @@ def frontier(
     warnings = list(scenario_warnings(scenario))
     if not certified:
         warnings.append(
-            f"The {options.name} family is not searched in full: these are its plans at a few values of life."
+            Notice(
+                f"The {options.name} family is not searched in full: these are its plans at a few values of life.",
+                kind="not_certified",
+            )
         )
     if any(group.value_of_life is not None for group in scenario.groups.values()):
-        warnings.append("Each group's own value of life is taken to move in proportion to economy.value_of_life.")
+        warnings.append(
+            Notice(
+                "Each group's own value of life is taken to move in proportion to ",
+                Setting("economy.value_of_life"),
+                ".",
+                kind="group_values",
+            )
+        )
     return Frontier(scenario, tuple(points), tuple(jumps), certified, tuple(warnings), options)
 
 

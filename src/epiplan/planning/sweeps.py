@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from epiplan.batch import ResultStore, run_jobs
 from epiplan.errors import InputError
 from epiplan.files import PathLike
+from epiplan.notices import Command, Notice
 from epiplan.outcomes.outcome import outcome_line
 from epiplan.outcomes.outcome_warnings import scenario_warnings
 from epiplan.planning.sweep_jobs import FIELDS, SweepJob, solve
@@ -135,14 +136,16 @@ def _values(key: str, values: Any) -> list[Any]:
 
 
 def _warnings(rows: Sequence[SweepRow], failed: Sequence[SweepRow], common: Sequence[str]) -> tuple[str, ...]:
-    warnings = [
+    failures = [
         f"{', '.join(f'{key}={value}' for key, value in row.set.items())} failed: {row.error}" for row in failed[:5]
     ]
     if len(failed) > 5:
-        warnings.append(f"{len(failed) - 5:,} more cells failed. Each row has its error.")
+        failures.append(f"{len(failed) - 5:,} more cells failed. Each row has its error.")
+    warnings = [Notice(each, kind="failed_cell") for each in failures]
     if doubtful := sum(bool(row.best and set(row.best["warnings"]) - set(common)) for row in rows):
-        warnings.append(
+        text = (
             f"{doubtful} of {len(rows)} plans carry a warning, such as overflowing the ICUs or relying on fewer than "
-            "one infected person. The JSON has each, and `plan` shows how brittle a plan is."
+            "one infected person. For a plan's own warnings, and how brittle it is, use "
         )
+        warnings.append(Notice(text, Command("plan"), ".", kind="plans_warn"))
     return tuple(dict.fromkeys([*common, *warnings]))

@@ -54,6 +54,9 @@ class Scenario(Section):
         except ValidationError as error:
             raise as_input_error(error, cls) from None
 
+    def __repr__(self) -> str:
+        return f"<Scenario name={self.name!r:.60}, population={self.population:,}, horizon_days={self.horizon_days:,}>"
+
     def to_dict(self) -> dict[str, Any]:
         """Nested values, as a scenario file holds them."""
         values = self.model_dump(mode="json", exclude_none=True)

@@ -10,6 +10,7 @@ from epiplan.engine.branches import PEAK
 from epiplan.engine.reference import solve
 from epiplan.errors import InfeasibleError, InputError, SolverError, import_extra
 from epiplan.model import FlowSystem, Row
+from epiplan.notices import Notice
 from epiplan.policy import FixedPolicy, Intensity, Policy
 from epiplan.progress import track
 from epiplan.search.criteria import Criterion
@@ -81,9 +82,8 @@ def search_intensity(
         [*minima, *[on_off] * all(on_off.value < each.value for each in minima)], key=lambda found: found.value
     )
     _confirm(worlds, minima[0].policy)
-    warnings = (
-        (f"The solver failed from {len(failures)} of {len(calendars)} starts: {failures[0]}.",) if failures else ()
-    )
+    failed = f"The solver failed from {len(failures)} of {len(calendars)} starts: "
+    warnings = tuple(Notice(f"{failed}{first}.", kind="failed_starts") for first in failures[:1])
     return minima, _LOCKDOWN_STANDS if minima[0] is on_off else _LOCAL.format(starts=len(calendars)), warnings
 
 

@@ -1,6 +1,7 @@
 """The tracker against epidemics from a simulator that shares no code with it."""
 
 import datetime as dt
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from oracles.epidemics import WEEKDAYS, date_of, epidemic, wandering_epidemic
 
 import epiplan
 from epiplan import InputError, forecast, load_scenario
+from epiplan.present.views.forecast import view as view_of
 
 PEOPLE = 10_000_000
 TWO_WAVES = epidemic({0: 2.2, 30: 0.8, 100: 1.3}, 200, PEOPLE)
@@ -160,6 +162,37 @@ def test_a_lockdown_is_learnt_as_a_ratio_that_survives_a_variant():
     reproduction = found.scenario.reproduction
     assert reproduction.lockdown / reproduction.open == pytest.approx(0.5, abs=0.07)
     assert reproduction.open == pytest.approx(2.1, rel=0.15)
+
+
+@pytest.mark.parametrize(("days_ago", "cases", "unseen"), [(3, "cases", True), (14, "cases", False), (14, None, True)])
+def test_a_lockdown_too_recent_for_the_counts_is_said_to_be_assumed(days_ago, cases, unseen):
+    counts = epidemic({0: 2.2, 30: 0.8, 100: 1.3, 150 - days_ago: 0.7}, 200, PEOPLE).reported(150, scatter=0.05)
+    result = forecast(counts, PEOPLE, cases=cases, locked=[(date_of(150 - days_ago), date_of(199))])
+    said = [each for each in result.warnings if each.kind == "unseen_switch"]
+    assert bool(said) == unseen == view_of(result).headline.startswith("If the lockdown of")
+    for each in said:
+        assert float(re.search(r"about (\S+) before", each)[1]) == pytest.approx(1.25, abs=0.15)
+
+
+@pytest.mark.parametrize(
+    ("years", "cases", "values", "expected"),
+    [
+        (0, 1, {}, set()),
+        (-6, 1, {}, {"other_disease"}),
+        (0, 0.03, {}, {"other_disease"}),
+        (-6, 1, {"transmission.latent_days": 5}, set()),
+        (2, 1, {}, {"later_era"}),
+    ],
+)
+def test_the_model_of_2020_is_not_silently_taken_for_another_disease(years, cases, values, expected):
+    counts = COUNTS[["deaths", "cases"]].mul([1, cases]).round().shift(364 * years, freq="D")
+    result = forecast(counts, PEOPLE, cases="cases", base=load_scenario("us-2020", values))
+    assert kinds(result) & {"other_disease", "later_era"} == expected
+
+
+def test_a_rolling_sum_is_not_offered_as_a_signal():
+    counts = COUNTS[["deaths"]].assign(admissions_7d=COUNTS["cases"].rolling(7, min_periods=1).sum())
+    assert "unused_signal" not in kinds(forecast(counts, PEOPLE))
 
 
 def test_nothing_after_the_cut_is_seen():

@@ -15,7 +15,7 @@ from epiplan.errors import AmbiguousInputError, InputError
 from epiplan.files import PathLike
 from epiplan.inference.inputs import DateLike, DeathsLike, base_for, files_behind
 from epiplan.inference.tracking.surveillance import Signal
-from epiplan.notices import Notice, Option, weight_of
+from epiplan.notices import Notice, Option, kind_of, weight_of
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario, presets
 from epiplan.scenario.dates import as_date
 
@@ -108,6 +108,7 @@ def checked_periods(locked: Periods) -> tuple[Period, ...]:
         periods = sorted((as_date(lock), as_date(release)) for lock, release in locked)
     except (TypeError, ValueError) as error:
         rule = ": each lockdown is a pair of dates, its first locked day and its first open day. "
+        rule += "If it has not ended, give the day on which it is due to, or any later one. "
         raise InputError(Notice(Option("locked"), rule, str(error) * isinstance(error, InputError))) from None
     for lock, release in periods:
         if release <= lock:
@@ -168,4 +169,4 @@ def about(signal: Signal, message: str, file_prefix: str = "") -> str:
         else part
         for part in Notice(message).parts
     )
-    return Notice(f"In the {signal}: ", *parts, kind=getattr(message, "kind", "input"), weight=weight_of(message))
+    return Notice(f"In the {signal}: ", *parts, kind=kind_of(message), weight=weight_of(message))

@@ -106,6 +106,10 @@ class Forecast(Result, shows="last_date effective_reproduction.median weeks"):
         ]
         return pd.concat([pd.DataFrame(ahead, columns=parts[0].columns), *parts], ignore_index=True)
 
+    def _notebook_table(self) -> pd.DataFrame:
+        ahead = self.to_frame().query("kind == 'forecast'")
+        return ahead.set_index(["quantity", "date"])[["median", "low", "high"]].astype(int)
+
     def to_hubverse(self, location: str | None = None) -> pd.DataFrame:
         """The quantiles in the hubverse's model-output format. `location` is by default the forecast's name."""
         targets = {"deaths": self.weeks, **self.others}

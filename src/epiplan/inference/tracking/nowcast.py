@@ -1,6 +1,8 @@
 """What the posterior says of today, and of each day before it."""
 
+import datetime as dt
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,7 @@ from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import Row
 
 _SETTINGS_SMOOTHED = 16
+_DAYS_UNSEEN = {"cases": 10, "admissions": 14, "deaths": 21}  # until a change in R shows in a week's count
 _LEVELS = (0.5, 0.05, 0.95)
 
 
@@ -46,6 +49,22 @@ def today(posterior: Posterior, states: np.ndarray) -> dict[str, np.ndarray]:
         "fatality_rate": posterior.disease.fatality_rate * factors["severity"],
         "icu_patients": shares[:, system.structure.load].sum(axis=1) * space.population,
     }
+
+
+class Switch(NamedTuple):
+    date: dt.date
+    name: str  # "lockdown" or "release"
+
+
+def unseen_switch(posterior: Posterior) -> Switch | None:
+    """The last lockdown or release, if it is in today's R but too recent to be in the counts."""
+    degrees = posterior.space.degrees[: posterior.days + 1]
+    if not len(days := np.flatnonzero(np.diff(degrees)) + 1):
+        return None
+    date = posterior.date_of(days[-1])
+    if (posterior.evidence.last_date - date).days >= min(_DAYS_UNSEEN[signal] for signal in posterior.reports):
+        return None
+    return Switch(date, "lockdown" if degrees[-1] else "release")
 
 
 @one_blas_thread()

@@ -1,14 +1,18 @@
 """Where the tracker's picture should not be taken at face value."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from epiplan.inference.tracking.evidence import about
-from epiplan.inference.tracking.nowcast import Estimate
+from epiplan.inference.tracking.nowcast import Estimate, history, unseen_switch
 from epiplan.inference.tracking.posterior import Posterior, opens_under_way
 from epiplan.notices import Notice, Option, Setting, by_weight
 from epiplan.rounding import people
+from epiplan.scenario import Scenario, load_scenario
+
+SET_ROLLOUT = ("set ", Setting("vaccine.rollout_per_day"), " and ", Setting("vaccine.efficacy"), ".")
 
 _THIN_COUNT = 40  # in the last four weeks
 _FIRST_WAVE_WEEKS = 7
@@ -18,12 +22,63 @@ _MOSTLY_IMMUNE = 0.55
 _LONG_WEEKS = 52
 _STRAINED_SEVERITY = 0.7  # in logs, over the scenario's
 _OUTLYING_DEVIATIONS = 3.5
+_COVID_FROM, _VACCINES_FROM = dt.date(2019, 12, 1), dt.date(2021, 4, 1)
+_MOST_DEATHS_PER_CASE, _MANY_CASES = 0.3, 500  # over any country's in the first wave
 
 
 def tracking_warnings(posterior: Posterior, today: Mapping[str, Estimate]) -> tuple[str, ...]:
     read = [about(signal, each) for signal, series in posterior.evidence.series.items() for each in series.warnings]
     late = [each.notice for each in posterior.completeness.values() if each.notice]
-    return tuple(by_weight([*_about_fit(posterior, today), *late, *_about_counts(posterior), *read]))
+    own = (*_about_disease(posterior), *_about_fit(posterior, today), *_about_switch(posterior, today))
+    return tuple(by_weight([*own, *late, *_about_counts(posterior), *read]))
+
+
+def _about_disease(posterior: Posterior) -> Iterator[Notice]:
+    """Whether the default model, of COVID-19 in 2020, was run on the counts of something else."""
+    scenario, last_date = posterior.scenario, posterior.evidence.last_date
+    preset = load_scenario("us-2020")
+    if scenario.model or _disease_of(scenario) != _disease_of(preset):
+        return
+    totals = {signal: each.counts[each.known].sum() for signal, each in posterior.reports.items()}
+    fatal = totals["deaths"] / totals["cases"] if totals.get("cases", 0) >= _MANY_CASES else 0
+    if last_date < _COVID_FROM or fatal > _MOST_DEATHS_PER_CASE:
+        sign = (
+            f"are from {last_date.year}" if last_date < _COVID_FROM else f"have {fatal * 100:.0f} deaths to 100 cases"
+        )
+        yield Notice(
+            f"These counts {sign}, but the model is that of COVID-19. For another disease, R, infections, immunity "
+            "and any plan are wrong. Give its timing and fatality rate in a scenario, as ",
+            Option("base"),
+            ".",
+            kind="other_disease",
+            weight="grave",
+        )
+    elif last_date >= _VACCINES_FROM and not scenario.vaccine.rollout_per_day:
+        yield Notice(
+            "The model is that of COVID-19 in 2020, with no vaccination and no later variant. The trend and the coming "
+            "weeks follow the counts, but immunity and the toll of a whole wave may be far out. Give another disease "
+            "as ",
+            Option("base"),
+            "; if many are vaccinated, ",
+            *SET_ROLLOUT,
+            kind="later_era",
+        )
+
+
+def _disease_of(scenario: Scenario) -> tuple[object, ...]:
+    clinical = scenario.clinical.model_dump(exclude={"icu_beds", "icu_capacity"})
+    return scenario.transmission.latent_days, scenario.transmission.infectious_days, clinical
+
+
+def _about_switch(posterior: Posterior, today: Mapping[str, Estimate]) -> Iterator[Notice]:
+    if switch := unseen_switch(posterior):
+        before = history(posterior)["effective_reproduction"].asof(np.datetime64(switch.date - dt.timedelta(1)))
+        yield Notice(
+            f"The {switch.name} of {switch.date} is too recent to show in the counts. They put effective R at about "
+            f"{before:.1f} before it. Today's {today['effective_reproduction'].median:.1f} takes it to act as earlier "
+            "lockdowns did, or else as the scenario assumes.",
+            kind="unseen_switch",
+        )
 
 
 def _about_counts(posterior: Posterior) -> Iterator[Notice]:
@@ -44,9 +99,12 @@ def _about_counts(posterior: Posterior) -> Iterator[Notice]:
         )
     recent = {signal: each.counts[each.known][-4:].sum() for signal, each in posterior.reports.items()}
     if max(recent.values()) < _THIN_COUNT:
+        held = {0: "no deaths", 1: "only one death"}.get(
+            round(recent["deaths"]), f"only {people(recent['deaths'])} deaths"
+        )
         yield Notice(
-            f"The last four weeks hold only {people(recent['deaths'])} deaths, so the "
-            "counts say little of R, and its interval is mostly what was assumed.",
+            f"The last four weeks hold {held}, so the counts say little of R, and its interval is mostly what was "
+            "assumed.",
             kind="thin_data",
         )
     if posterior.space.noticed and posterior.weeks - posterior.space.noticed <= _FIRST_WAVE_WEEKS:
@@ -79,8 +137,9 @@ def _about_fit(posterior: Posterior, today: Mapping[str, Estimate]) -> Iterator[
     scenario, smoothed, at = posterior.scenario, posterior.smoothed, posterior.space.at
     if not smoothed.settled:
         yield Notice(
-            f"The model of '{scenario.name}' cannot follow these counts, so do not rely on this result. Check the "
-            "population, and that the counts are of new deaths and new cases.",
+            f"The model of '{scenario.name}' cannot follow these counts, so do not rely on this result. A sudden rise "
+            "in testing can do that, or a lockdown that was not given. Or else check the population, and that the "
+            "counts are of new deaths and new cases.",
             kind="no_fit",
             weight="grave",
         )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from epiplan.errors import InfeasibleError, InputError
 from epiplan.model import FlowSystem, flow_system
+from epiplan.notices import Notice
 from epiplan.outcomes.outcome import Outcome, outcome_line, outcomes_of
 from epiplan.outcomes.outcome_warnings import said_of
 from epiplan.policy import Cycle, Policy
@@ -155,10 +156,15 @@ def _warnings(scenarios: Sequence[Scenario], choices: list[Choice], cells: list[
     warnings = [warning for choice in choices for warning in choice.warnings] + calendar_warnings(scenarios)
     for cell in cells:
         if not cell.within_limits:
-            warnings.append(f"The plan for '{cell.assumed}' breaks the limits under '{cell.actual}'.")
+            warnings.append(
+                Notice(f"The plan for '{cell.assumed}' breaks the limits under '{cell.actual}'.", kind="limit_broken")
+            )
         elif (cell.regret or 0) < 0:
             warnings.append(
-                f"Under '{cell.actual}', '{cell.assumed}' is outside the family searched, and beats its best."
+                Notice(
+                    f"Under '{cell.actual}', '{cell.assumed}' is outside the family searched, and beats its best.",
+                    kind="outside_family",
+                )
             )
         if cell.assumed in (cell.actual, GIVEN_POLICY):
             warnings += [said_of(f"Under '{cell.actual}'", warning) for warning in cell.outcome.warnings]

@@ -12,7 +12,7 @@ import numpy as np
 from epiplan.engine.scorer import warm_up
 from epiplan.errors import InfeasibleError, InputError, suggest
 from epiplan.model import FlowSystem, flow_system
-from epiplan.notices import by_weight
+from epiplan.notices import Notice, Option, by_weight
 from epiplan.outcomes.brittleness import Shock, stress_test
 from epiplan.outcomes.outcome import Outcome, outcomes_of
 from epiplan.outcomes.outcome_warnings import overflow_risk
@@ -222,13 +222,30 @@ def _warnings(
     warnings = []
     if not options.limits._are_kept_by(nominal):
         warnings.append(
-            "No plan keeps the ICU ceiling in the nominal scenario, so the nominal plan is made without it."
+            Notice(
+                "No plan keeps the ICU ceiling in the nominal scenario, so the nominal plan is made without it.",
+                kind="limit_dropped",
+            )
         )
     if fresh and fresh["robust"].value > _OVERFIT * spread["robust"].value:
         warnings.append(
-            f"On fresh draws the criterion is {fresh['robust'].value:.3g}, against {spread['robust'].value:.3g} on "
-            "those searched. Use more draws, or a criterion that leans less on the extremes."
+            Notice(
+                f"On fresh draws the criterion is {fresh['robust'].value:.3g}, against {spread['robust'].value:.3g} on "
+                "those searched. Raise ",
+                Option("draws"),
+                ", or give a ",
+                Option("criterion"),
+                " that leans less on the extremes.",
+                kind="overfitted",
+            )
         )
     if fresh and (share := 1 - fresh["robust"].within_limits) > 1e-9:
-        warnings.append(f"The plan breaks the limits in {share:.1%} of fresh draws. Use more draws or tighter limits.")
+        warnings.append(
+            Notice(
+                f"The plan breaks the limits in {share:.1%} of fresh draws. Raise ",
+                Option("draws"),
+                ", or tighten them.",
+                kind="limit_broken",
+            )
+        )
     return tuple(warnings)

@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from epiplan.inference.phases.model_comparison import FitComparison
-from epiplan.notices import Notice, weight_of
+from epiplan.notices import Notice, kind_of, weight_of
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import colour, count, label, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, what_was_read
@@ -43,7 +43,7 @@ def _warnings(comparison: FitComparison) -> list[str]:
         for warning in fit.warnings:
             names.setdefault(warning, []).append(name)
     return [
-        Notice(f"{', '.join(bases)}: ", warning, kind=getattr(warning, "kind", "input"), weight=weight_of(warning))
+        Notice(f"{', '.join(bases)}: ", warning, kind=kind_of(warning), weight=weight_of(warning))
         for warning, bases in names.items()
     ]
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiplan.inference.tracking.forecasting import Forecast, ForecastWeek
-from epiplan.inference.tracking.nowcast import Estimate
+from epiplan.inference.tracking.nowcast import Estimate, unseen_switch
 from epiplan.inference.tracking.posterior import Posterior
 from epiplan.inference.tracking.surveillance import Signal
 from epiplan.inference.tracking.weekly_reports import WEEK
@@ -22,6 +22,7 @@ from epiplan.present.style import (
     date_axis,
     legend_below,
     plain_numbers,
+    short_date,
     side_by_side,
     with_range,
 )
@@ -41,9 +42,11 @@ def view(outlook: Forecast) -> Document:
     posterior, today, weeks = outlook._posterior, outlook.last_date + dt.timedelta(1), len(outlook.weeks)
     effective, span = outlook.effective_reproduction, "week" if weeks == 1 else f"{weeks} weeks"
     headline = (
-        f"{trend(effective)}: effective R is {two_places(effective)}. Expect {ranged(outlook.total_deaths)} deaths "
+        f"{trend(outlook)}: effective R is {two_places(effective)}. Expect {ranged(outlook.total_deaths)} deaths "
         f"in the {span} from {today}."
     )
+    if not posterior.smoothed.settled:
+        headline = "The model cannot follow these counts, so the figures below are not to be relied on."
     shown = {name: each for name, each in {"deaths": outlook.weeks, **outlook.others}.items() if name in _TITLES}
     rows = [
         (str(each[0].end_date), *(with_range(*(week.quantiles[level] for level in (0.5, 0.05, 0.95))) for week in each))
@@ -80,13 +83,20 @@ def view(outlook: Forecast) -> Document:
     )
 
 
-def trend(effective: Estimate) -> str:
+def trend(outlook: Forecast) -> str:
+    way = _direction(outlook.effective_reproduction)
+    if switch := unseen_switch(outlook._posterior):
+        return f"If the {switch.name} of {short_date(switch.date)} acts as expected, the epidemic {way}"
+    return f"The epidemic {way}"
+
+
+def _direction(effective: Estimate) -> str:
     if effective.low > 1 or effective.high < 1:
-        return f"The epidemic is {'growing' if effective.low > 1 else 'shrinking'}"
+        return f"is {'growing' if effective.low > 1 else 'shrinking'}"
     reach = np.log(effective.median) / np.log(effective.high / effective.low)  # a quarter is a chance of four in five
     if abs(reach) > 0.25:
-        return f"The epidemic is probably {'growing' if reach > 0 else 'shrinking'}"
-    return "The epidemic may be growing or shrinking"
+        return f"is probably {'growing' if reach > 0 else 'shrinking'}"
+    return "may be growing or shrinking"
 
 
 def two_places(figure: Estimate) -> str:
@@ -114,7 +124,12 @@ def state_today(outlook: Forecast) -> Table:
         ("Fatality rate of an infection", in_percent(outlook.fatality_rate)),
         *[("ICU patients", ranged(outlook.icu_patients))] * ("icu_patients" in outlook.others),
     ]
-    note = "The counts tell effective R. The other figures also rest on the scenario's fatality rate and hospitals."
+    told = (
+        "Effective R rests on what a lockdown does"
+        if unseen_switch(outlook._posterior)
+        else "The counts tell effective R"
+    )
+    note = f"{told}. The other figures also rest on the scenario's fatality rate and hospitals."
     return Table(f"On {outlook.last_date + dt.timedelta(1)}", ["Figure", "Median (90% interval)"], rows, note)
 
 

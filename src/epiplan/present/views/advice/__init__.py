@@ -4,7 +4,7 @@ from functools import partial
 
 from epiplan.advice.advising import Advice
 from epiplan.advice.verdict import in_words
-from epiplan.notices import Notice
+from epiplan.notices import Notice, kind_of
 from epiplan.present.document import Document
 from epiplan.present.views.advice import assumptions, grounds, options
 from epiplan.present.views.advice.coming_weeks import coming_weeks, weeks_table
@@ -40,5 +40,4 @@ def view(advice: Advice) -> Document:
 
 
 def _for_the_reader(warning: str) -> str:
-    is_minor = isinstance(warning, Notice) and warning.kind in _FOOTNOTES
-    return Notice(warning, weight="footnote") if is_minor else warning
+    return Notice(warning, weight="footnote") if kind_of(warning) in _FOOTNOTES else warning

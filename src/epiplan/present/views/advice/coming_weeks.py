@@ -27,8 +27,8 @@ _TITLES = {"deaths": "Deaths a week", "icu_patients": "ICU patients"}
 def coming_weeks(advice: Advice) -> Chart:
     effective, last = advice.forecast.effective_reproduction, in_words(advice._posterior.evidence.last_date)
     caption = (
-        f"{trend(effective)}: each case infects {two_places(effective)} others (effective R), by the reports up to "
-        f"{last}. Lines are medians, and bands hold 90% of the futures."
+        f"{trend(advice.forecast)}: each case infects {two_places(effective)} others (effective R), by the reports "
+        f"up to {last}. Lines are medians, and bands hold 90% of the futures."
         + " Past ICU patients are the model's estimate."
         * (len(_measures(advice)) > 1)
     )
@@ -36,7 +36,9 @@ def coming_weeks(advice: Advice) -> Chart:
 
 
 def weeks_table(advice: Advice) -> Table:
-    shown = [(name, option) for name in _measures(advice) for option in _pair(advice)]
+    locking, never = _pair(advice)
+    pair = (advice._advised, never) if advice.lock else (locking, advice._advised)
+    shown = [(name, option) for name in _measures(advice) for option in pair]
     rows = [
         (short_date(week.end_date), *(ranged(getattr(option.weeks[index], name)) for name, option in shown))
         for index, week in enumerate(advice.options[0].weeks[:_WEEKS_AHEAD])
@@ -92,7 +94,7 @@ def _draw_panel(axes: "Axes", advice: Advice, name: str, past: pd.Series, beds: 
     top = 1.08 * max(needed, min(max(unlocked_high), 1.3 * max(unlocked), _HEADROOM * needed))
     label: dict[str, Any] = {"textcoords": "offset points", "size": 8.5}
     if unlocked[-1] > top:
-        words = f"{people(unlocked[-1], 2)} by {dates[-1].day} {dates[-1]:%b} ↑"
+        words = f"{people(unlocked[-1], 2)}{' a week' * (name == 'deaths')} by {dates[-1].day} {dates[-1]:%b} ↑"
         axes.annotate(words, (1, 1), (0, 1), "axes fraction", ha="right", va="bottom", color=RED, **label)
     if beds and beds < top:
         axes.axhline(beds, color=INK, lw=1.1, ls=":")

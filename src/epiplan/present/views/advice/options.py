@@ -7,6 +7,7 @@ from epiplan.advice.advising import Advice
 from epiplan.advice.futures import watched_signal
 from epiplan.advice.options import Choice
 from epiplan.advice.verdict import in_words
+from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.present.document import Qualified, Table, Text
 from epiplan.present.style import loss_in_words, money, percent, share_in_percent, short_date
 from epiplan.present.views.advice.assumptions import premise
@@ -19,9 +20,7 @@ _CHANCE_STEP = 0.05
 
 def how_sure(advice: Advice) -> str:
     """How the advised option stands against its best rival, and when to look again."""
-    chance = min(max(round(advice.chance_better / _CHANCE_STEP) * _CHANCE_STEP, 0.05), 0.95)
-    side = "over" if advice.chance_better > 0.95 else "under" if advice.chance_better < 0.05 else "about"
-    rival, futures = f"“{advice.rival}”", f"in {side} {chance:.0%} of simulated futures"
+    rival, futures = f"“{advice.rival}”", f"in {_roughly(advice.chance_better)} of simulated futures"
     if advice.near_tie:
         settled = " Fewer deaths in the next weeks settle it." * advice._decision.ruling.by_deaths
         sure = f"It is a near tie with {rival}, and does better {futures}.{settled}"
@@ -30,8 +29,9 @@ def how_sure(advice: Advice) -> str:
     else:
         sure = f"It does better than {rival} {futures}."
     sure += f" Look again on {in_words(advice.review_date)}."
-    if (days := _advised(advice).ranges["locked_days"]).low > 0:  # lest the least length pass for the whole
-        sure += f" Expect {people(days.low, 2)} to {people(days.high, 2)} locked days from today, in all."
+    if (days := advice._advised.ranges["locked_days"]).low > 0:  # lest the least length pass for the whole
+        span = " to ".join(dict.fromkeys(people(each, 2) for each in (days.low, days.high)))
+        sure += f" Expect {span} locked days from today, in all."
     return sure
 
 
@@ -82,7 +82,7 @@ def options_table(advice: Advice) -> Table:
 def stakes(advice: Advice) -> Text:
     """What the advice gains over doing nothing, and what a week's delay costs."""
     scenario, waiting, never = advice._scenario, advice.cost_of_waiting, advice.options[-1]
-    advised = _advised(advice)
+    advised = advice._advised
 
     def trade(deaths: float, output: float) -> str:
         if (toll := people(abs(deaths), 2)) in ("0", "1"):
@@ -97,6 +97,8 @@ def stakes(advice: Advice) -> Text:
         sentences.append(f"Against “{never.name}”, this advice on average {against}.")
     step = "Staying locked one more week" if advice._decision.terms.locked else "Waiting one week"
     net = f"{'cost' if waiting['loss'] > 0 else 'gain'} of {loss_in_words(abs(waiting['loss']), scenario)}"
+    if advice.near_tie and (waiting["loss"] > 0) != advice._decision.ruling.changes:
+        net += ", too little to decide on"
     sentences.append(f"{step} {trade(waiting['deaths'], waiting['output_loss'])}: a net {net}.")
     return Text(" ".join(sentences))
 
@@ -107,15 +109,29 @@ def rule(advice: Advice) -> Text:
     if advice.rule is not None and reports.known.any():
         latest = reports.whole_weeks[reports.known][-1]
         text += f" At the last report, weekly {signal} were {'about ' * bool(latest >= 100)}{people(latest, 2)}."
-        if not advice._decision.ruling.changes and (
-            latest < advice.rule.release_under if advice.lock else latest >= advice.rule.lock_at
-        ):
-            text += " The rule holds from the next review, so expect a change then."
+        decision = advice._decision
+        locks = decision.ruling.changes != decision.terms.locked
+        level = advice.rule.release_under if decision.terms.locked else advice.rule.lock_at
+        if (latest >= level) != locks:
+            text += _when_the_rule_starts(advice, locks)
     return Text(text, "When to change course")
 
 
-def _advised(advice: Advice) -> Choice:
-    return next(each for each in advice.options if each.name == advice.advised)
+def _when_the_rule_starts(advice: Advice, locks: bool) -> str:
+    """For a rule that would decide otherwise on today's count."""
+    text = (
+        " Counts lag infections, so this week's verdict rests on their trend too. The rule holds from the next review"
+    )
+    week = -(-((advice.review_date - advice.today).days + advice._decision.terms.notice_days) // WEEK)
+    if week >= len(weeks := advice._advised.weeks):
+        return f"{text}."
+    chance = 1 - weeks[week].chance_locked if locks else weeks[week].chance_locked
+    return f"{text}, when the chance that it {'releases' if locks else 'locks'} is {_roughly(chance)}."
+
+
+def _roughly(chance: float) -> str:
+    side = "over" if chance > 0.95 else "under" if chance < 0.05 else "about"
+    return f"{side} {min(max(round(chance / _CHANCE_STEP) * _CHANCE_STEP, 0.05), 0.95):.0%}"
 
 
 def _amount(scenario: Scenario, years_of_gdp: float, digits: int) -> str:
