@@ -257,7 +257,7 @@ def advise(
         chance_better=chance_of_gain(losses[:, decision.rival] - losses[:, decision.advised]),
         review_date=today + dt.timedelta(WEEK * _weeks_to_review(decision)),
         rule=advised.rule,
-        rule_text=rule_in_words(advised.rule, decision),
+        rule_text=rule_in_words(advised.rule, decision, today),
         cost_of_waiting={name: getattr(choices[1], name) - getattr(choices[0], name) for name in (*_LOSSES, "deaths")},
         options=choices,
         certified=False,

@@ -8,7 +8,7 @@ import numpy as np
 
 from epiplan.advice.futures import draw_futures, vaccine_wait, watched_signal
 from epiplan.advice.rollout import Figure, Futures, roll_out
-from epiplan.advice.rules import NEVER, Opening, Rule, Terms, as_table, last_lockdowns, rule_grid
+from epiplan.advice.rules import NEVER, Opening, Rule, Terms, as_table, rule_grid
 from epiplan.advice.ties import SOON_WEEKS, Ruling, Stakes, ruling
 from epiplan.advice.uncertainty import Uncertainty
 from epiplan.inference.blas import one_blas_thread
@@ -38,6 +38,7 @@ class Scores:
     """The parts of each policy's loss in each future, [future, policy], kept apart so that they can be priced anew."""
 
     policies: Sequence[Policy]
+    changing: np.ndarray  # [policy]: whether it changes course in the first week with a choice
     lockdown: np.ndarray
     illness: np.ndarray
     lives: np.ndarray
@@ -47,8 +48,8 @@ class Scores:
         return lockdown_cost * self.lockdown + self.illness + value_of_life * self.lives + self.penalty
 
     def contenders(self, losses: np.ndarray) -> tuple[int, int]:
-        """The best policy that changes course in the first week with a choice, and the best that keeps on."""
-        changing, means = np.array([opening.switch for opening, _ in self.policies]), losses.mean(axis=0)
+        """The best policy that changes course, and the best that keeps on."""
+        changing, means = self.changing, losses.mean(axis=0)
         return int(np.where(changing, means, np.inf).argmin()), int(np.where(changing, np.inf, means).argmin())
 
 
@@ -70,6 +71,12 @@ class Decision:
     def lock(self) -> bool:
         return bool(self.figures[:, self.advised, 0, Figure.LOCKED_DAYS].mean() > 0.5)
 
+    @property
+    def later_switch_days(self) -> int | None:
+        """The days until the advised option changes course whatever the count, if it first keeps on."""
+        opening, _ = self.policies[self.advised]
+        return self.terms.first_day(opening) if opening.switch and not self.ruling.changes else None
+
 
 def losses_of(figures: np.ndarray) -> np.ndarray:
     return figures[..., Figure.OUTPUT_LOSS] + figures[..., Figure.LIFE_LOSS]
@@ -82,9 +89,9 @@ def scores_of(figures: np.ndarray, policies: Sequence[Policy], terms: Terms) -> 
     locked_day = lockdown.sum() / max(figures[..., Figure.LOCKED_DAYS].sum(), 1)
     penalty = terms.start_cost_days * locked_day * figures[..., Figure.LOCKDOWNS].mean(axis=0)
     penalty += _OVER_CEILING * np.maximum(risk - CEILING_RISK, 0)
-    return Scores(
-        policies, lockdown, figures[..., Figure.OUTPUT_LOSS] - lockdown, figures[..., Figure.LIFE_LOSS].copy(), penalty
-    )
+    changing = np.array([terms.changes_at_once(opening) for opening, _ in policies])
+    illness, lives = figures[..., Figure.OUTPUT_LOSS] - lockdown, figures[..., Figure.LIFE_LOSS].copy()
+    return Scores(policies, changing, lockdown, illness, lives, penalty)
 
 
 def score(futures: Sequence[Futures], policies: Sequence[Policy], terms: Terms) -> Scores:
@@ -104,7 +111,8 @@ def decide(
         draw_futures(posterior, uncertainty, horizon_days, count, random)
         for count, random in zip(effort, np.random.default_rng(seed).spawn(3), strict=True)
     )
-    rules, openings = _rules(posterior, uncertainty, horizon_days, terms), terms.openings
+    rules, options = _rules(posterior, uncertainty, horizon_days, terms), terms.options
+    openings = [opening for option in options for opening in option]
 
     def after_each(rules: Sequence[Rule]) -> list[Policy]:
         return [(opening, rule) for opening in openings for rule in (rules if opening.reacts else [NEVER])]
@@ -112,10 +120,10 @@ def decide(
     search = score(searched, after_each(rules), terms)
     # Every option gets the same finalists, so that none wins by a luckier list.
     finalists = {NEVER: None} | dict.fromkeys(
-        rule for opening in openings for rule in _best(search, opening, _FINALISTS)
+        rule for option in options for _, rule in _best(search, option, _FINALISTS)
     )
     second = score(final, after_each(list(finalists)), terms)
-    policies = [(opening, _best(second, opening, 1)[0]) for opening in openings]
+    policies = [_best(second, option, 1)[0] for option in options]
 
     figures = roll_out(fresh, as_table(policies), terms, weekly=True)
     checked = scores_of(figures[:, :, -1], policies, terms)
@@ -129,11 +137,11 @@ def decide(
     return Decision(terms, effort, searched, search, second, policies, figures, stakes, ruled, advised, rival)
 
 
-def _best(scores: Scores, opening: Opening, count: int) -> list[Rule]:
-    """The rules with the least loss after an opening. Of those that act alike, only the first and plainest is kept."""
-    own = np.flatnonzero([each == opening for each, _ in scores.policies])
+def _best(scores: Scores, option: Sequence[Opening], count: int) -> list[Policy]:
+    """An option's policies with the least loss. Of those that act alike, only the first and plainest is kept."""
+    own = np.flatnonzero([each in option for each, _ in scores.policies])
     _, first = np.unique(scores.losses()[:, own].mean(axis=0), return_index=True)
-    return [scores.policies[index][1] for index in own[first[:count]]]
+    return [scores.policies[index] for index in own[first[:count]]]
 
 
 def _rules(posterior: Posterior, uncertainty: Uncertainty, horizon_days: int, terms: Terms) -> list[Rule]:
@@ -146,5 +154,4 @@ def _rules(posterior: Posterior, uncertainty: Uncertainty, horizon_days: int, te
     if vaccine.rollout_per_day:
         wait += 1 / vaccine.rollout_per_day - max(posterior.days - (vaccine.day or 0), 0)
     end = min(wait, horizon_days)
-    grid = rule_grid(float(np.exp(counted)), space.population, round(end / WEEK), terms.work_days)
-    return [*grid, *last_lockdowns(grid, terms)]
+    return rule_grid(float(np.exp(counted)), space.population, round(end / WEEK), terms.work_days)

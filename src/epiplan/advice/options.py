@@ -120,7 +120,7 @@ def _name(opening: Opening, terms: Terms, today: dt.date) -> str:
     when = f"on {date.day} {date:%B}" if day else "now"
     if not opening.reacts:
         return f"Release {when} for good" if terms.locked else "Never lock"
-    if opening.switch:
+    if terms.changes_at_once(opening):
         return f"{'Release' if terms.locked else 'Lock'} {when}"
     if terms.locked:
         return "Stay locked"

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from epiplan.inference.tracking.weekly_reports import WEEK
 MAX_NOTICE_DAYS = 56  # the days ahead that one integer's bits can hold, less a week
 _RUNGS_DOWN = (0, 1, 2, 4, 6)  # from the threshold for locking to that for releasing
 _WEEKS_BEFORE_VACCINE = (3, 7, 11, 15, 20, 27)
-_LAST_LOCKDOWN_WEEKS = (2, 3, 5)
 _DEATHS_PER_MILLION = (0.15, 700)  # a week: the span of the thresholds
 
 
@@ -64,12 +63,19 @@ class Terms:
         return max(math.ceil((wait - self.notice_days) / WEEK), 0)
 
     @property
-    def openings(self) -> tuple[Opening, ...]:
-        """The options. The first is the switch, the second is to keep on for a week, and the last never locks."""
+    def options(self) -> tuple[tuple[Opening, ...], ...]:
+        """The ways in which each option may open: switch, keep on for a week or two, and never lock.
+
+        Whoever waits may then switch whatever the count, as can be done today. Else waiting would be overcharged.
+        """
         week = self.first_free_week
+        one, two = ((Opening(week + wait, False), Opening(week + wait, True)) for wait in (1, 2))
         if self.locked:
-            return Opening(week, True), Opening(week + 1, False), Opening(week, True, reacts=False)
-        return Opening(week, True), Opening(week + 1, False), Opening(week + 2, False), Opening(0, False, reacts=False)
+            return (Opening(week, True),), one, (Opening(week, True, reacts=False),)
+        return (Opening(week, True),), one, two, (Opening(0, False, reacts=False),)
+
+    def changes_at_once(self, opening: Opening) -> bool:
+        return opening.switch and opening.keep_weeks == self.first_free_week
 
     def first_day(self, opening: Opening) -> int:
         """The first on which things may change."""
@@ -87,12 +93,6 @@ def rule_grid(counts_per_death: float, population: int, vaccine_week: float, wor
         NEVER,
         *(Rule(high, low, end, cycle) for cycle, end, (high, low) in itertools.product(work_days, ends, pairs)),
     ]
-
-
-def last_lockdowns(grid: Sequence[Rule], terms: Terms) -> list[Rule]:
-    """One short lockdown, begun soon, and no other. At a wave's peak, counts lag too far for a threshold to time it."""
-    least = min(rule.lock_at for rule in grid)
-    return [Rule(least, 0, terms.first_free_week + weeks) for weeks in _LAST_LOCKDOWN_WEEKS]
 
 
 def as_table(policies: Iterable[tuple[Opening, Rule]]) -> np.ndarray:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from epiplan.advice.decision import CEILING_RISK, Decision
 from epiplan.advice.options import Choice, WeeklyRule
 from epiplan.advice.rollout import Figure
+from epiplan.advice.rules import Terms
 from epiplan.inference.tracking.posterior import Posterior
 from epiplan.notices import Notice, Option, Setting, kind_of
 from epiplan.rounding import people, significant
@@ -22,7 +23,7 @@ def in_words(date: dt.date) -> str:
 
 def verdict(decision: Decision, today: dt.date) -> str:
     terms, (opening, rule) = decision.terms, decision.policies[decision.advised]
-    first = terms.first_day(terms.openings[0])
+    first = terms.first_day(terms.options[0][0])
     when = f"on {in_words(today + dt.timedelta(first))}" if first else "now"
     if not decision.ruling.changes:
         if terms.locked and rule.work_days and (terms.locked_for_days or 0) >= terms.min_days:
@@ -37,11 +38,19 @@ def verdict(decision: Decision, today: dt.date) -> str:
     return f"Lock down {when}, for at least {least} days."
 
 
-def rule_in_words(rule: WeeklyRule | None, decision: Decision) -> str:
+def rule_in_words(rule: WeeklyRule | None, decision: Decision, today: dt.date) -> str:
     terms = decision.terms
-    locks = decision.ruling.changes != terms.locked
     if not terms.max_locked_days:
         return "The limit on locked days allows no lockdown."
+    if (days := decision.later_switch_days) is None:
+        return _thresholds(rule, terms, locks=decision.ruling.changes != terms.locked)
+    first = f"Expect to {'release' if terms.locked else 'lock down'} on {in_words(today + dt.timedelta(days))}"
+    then = _thresholds(rule, terms, locks=not terms.locked)
+    return f"{first}, unless the next reports surprise. After that, {then[0].lower()}{then[1:]}"
+
+
+def _thresholds(rule: WeeklyRule | None, terms: Terms, locks: bool) -> str:
+    """The rule, for a region that `locks` or is open as it takes over."""
     if rule is None:
         return (
             "Release as soon as that is allowed, and do not lock again."

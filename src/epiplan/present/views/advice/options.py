@@ -112,7 +112,7 @@ def rule(advice: Advice) -> Text:
         decision = advice._decision
         locks = decision.ruling.changes != decision.terms.locked
         level = advice.rule.release_under if decision.terms.locked else advice.rule.lock_at
-        if (latest >= level) != locks:
+        if (latest >= level) != locks and decision.later_switch_days is None:
             text += _when_the_rule_starts(advice, locks)
     return Text(text, "When to change course")
 
