@@ -144,6 +144,15 @@ def test_an_outbreak_that_takes_off_is_not_taken_to_be_checked():
     assert "first_wave" in kinds(found)
 
 
+def test_a_first_wave_is_known_for_one_after_months_of_imported_cases():
+    counts = epidemic({0: 2.2}, 40, PEOPLE).reported(35)[["deaths", "cases"]]
+    counts = counts.reindex(pd.date_range(end=counts.index[-1], periods=105), fill_value=0)
+    counts.loc[counts.index[:70:9], "cases"] = 1
+    found = forecast(counts, PEOPLE, cases="cases", kind="daily")
+    assert "first_wave" in kinds(found)
+    assert "deaths in the week from" in view_of(found).headline
+
+
 @pytest.mark.parametrize("day", [70, 84, 98])
 def test_a_first_wave_that_is_checked_by_no_known_lockdown_stays_checked(day):
     truth = epidemic({0: 3.3, 25: 0.65}, 130, PEOPLE)

@@ -15,7 +15,8 @@ from epiplan.scenario import Scenario, load_scenario
 SET_ROLLOUT = ("set ", Setting("vaccine.rollout_per_day"), " and ", Setting("vaccine.efficacy"), ".")
 
 _THIN_COUNT = 40  # in the last four weeks
-_FIRST_WAVE_WEEKS = 7
+_FIRST_WAVE_WEEKS = 8
+_NO_TRICKLE = {"deaths": 5, "admissions": 10, "cases": 40}  # a week
 _HINT_OF_DELAY = 2.5  # the log of a Bayes factor
 _STALE_DAYS = 14
 _MOSTLY_IMMUNE = 0.55
@@ -107,15 +108,17 @@ def _about_counts(posterior: Posterior) -> Iterator[Notice]:
             "assumed.",
             kind="thin_data",
         )
-    if posterior.space.noticed and posterior.weeks - posterior.space.noticed <= _FIRST_WAVE_WEEKS:
+    under_way = opens_under_way(deaths, evidence.base.population)
+    if not under_way and _weeks_since_take_off(posterior) <= _FIRST_WAVE_WEEKS:
         yield Notice(
-            "These are an outbreak's first weeks, when a forecast is less sure than its intervals say: in Europe's "
-            "first wave, one week in three fell outside the 90% interval. Give any lockdown that has begun with ",
+            "These are an outbreak's first weeks, when a forecast is less sure than its intervals say. In Europe's "
+            "first wave, one week in three fell outside the 90% interval, and a month ahead the median could be out "
+            "tenfold. Give any lockdown that has begun with ",
             Option("locked"),
             ".",
             kind="first_wave",
         )
-    if opens_under_way(deaths, evidence.base.population) and not deaths.deaths_before:
+    if under_way and not deaths.deaths_before:
         yield Notice(
             "The counts open in mid-epidemic and tell of no earlier deaths, so nobody is taken to be immune by then. "
             "That leaves effective R and the forecast as they are, but not R or a plan. Give a file that starts "
@@ -131,6 +134,15 @@ def _about_counts(posterior: Posterior) -> Iterator[Notice]:
             span = "day" if days == 1 else f"{days} days"
             text = f"No {signal} are reported for the last {span}. That was taken as a pause in reporting, not as zero."
             yield Notice(text, kind="reporting_pause", weight="footnote" if days < 7 else "caution")
+
+
+def _weeks_since_take_off(posterior: Posterior) -> float:
+    """Since some count outgrew a trickle of imported cases, or else since the first ones doubled."""
+    starts: list[int] = []
+    for signal, reports in posterior.reports.items():
+        counts = np.nan_to_num(reports.counts)
+        starts += np.flatnonzero(counts >= np.maximum(np.cumsum(counts) - counts, _NO_TRICKLE[signal]))[:1].tolist()
+    return posterior.weeks - min(starts, default=posterior.space.noticed or -np.inf)
 
 
 def _about_fit(posterior: Posterior, today: Mapping[str, Estimate]) -> Iterator[Notice]:

@@ -13,6 +13,7 @@ from epiplan.inference.tracking.posterior import Posterior
 from epiplan.inference.tracking.surveillance import Signal
 from epiplan.inference.tracking.weekly_reports import WEEK
 from epiplan.model import Column
+from epiplan.notices import kind_of
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import (
     BLUE,
@@ -39,26 +40,17 @@ _TITLES = {"deaths": "Deaths", "cases": "Cases", "admissions": "Admissions", "ic
 
 
 def view(outlook: Forecast) -> Document:
-    posterior, today, weeks = outlook._posterior, outlook.last_date + dt.timedelta(1), len(outlook.weeks)
+    posterior, weeks = outlook._posterior, len(outlook.weeks)
     effective, span = outlook.effective_reproduction, "week" if weeks == 1 else f"{weeks} weeks"
-    headline = (
-        f"{trend(outlook)}: effective R is {two_places(effective)}. Expect {ranged(outlook.total_deaths)} deaths "
-        f"in the {span} from {today}."
-    )
-    if not posterior.smoothed.settled:
-        headline = "The model cannot follow these counts, so the figures below are not to be relied on."
     shown = {name: each for name, each in {"deaths": outlook.weeks, **outlook.others}.items() if name in _TITLES}
-    rows = [
-        (str(each[0].end_date), *(with_range(*(week.quantiles[level] for level in (0.5, 0.05, 0.95))) for week in each))
-        for each in zip(*shown.values(), strict=True)
-    ]
+    rows = [(str(each[0].end_date), *map(_ranged_week, each)) for each in zip(*shown.values(), strict=True)]
     note = "Medians, with 90% intervals. " + (
         "ICU patients are the model's, at the week's end." * ("icu_patients" in shown)
     )
     caption = "Dots are reports. The bands hold 50% and 90% of the forecast."
     return Document(
         f"Forecast: {outlook.name}",
-        headline,
+        _headline(outlook, span),
         [
             Chart(
                 "forecast",
@@ -83,6 +75,17 @@ def view(outlook: Forecast) -> Document:
     )
 
 
+def _headline(outlook: Forecast, span: str) -> str:
+    kinds, today = set(map(kind_of, outlook.warnings)), outlook.last_date + dt.timedelta(1)
+    if "no_fit" in kinds:
+        return "The model cannot follow these counts, so the figures below are not to be relied on."
+    state = f"{trend(outlook)}: effective R is {two_places(outlook.effective_reproduction)}."
+    if "first_wave" in kinds and len(outlook.weeks) > 1:
+        first = _ranged_week(outlook.weeks[0])
+        return f"{state} Expect {first} deaths in the week from {today}. Later weeks hang on how people respond."
+    return f"{state} Expect {ranged(outlook.total_deaths)} deaths in the {span} from {today}."
+
+
 def trend(outlook: Forecast) -> str:
     way = _direction(outlook.effective_reproduction)
     if switch := unseen_switch(outlook._posterior):
@@ -105,6 +108,10 @@ def two_places(figure: Estimate) -> str:
 
 def ranged(figure: Estimate) -> str:
     return with_range(figure.median, figure.low, figure.high)
+
+
+def _ranged_week(week: ForecastWeek) -> str:
+    return with_range(week.quantiles[0.5], week.quantiles[0.05], week.quantiles[0.95])
 
 
 def in_percent(figure: Estimate) -> str:
