@@ -9,16 +9,19 @@ from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.backend_bases import get_registered_canvas_class
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 from epiplan.errors import InputError, suggest
 from epiplan.present.document import Chart, printable
-from epiplan.present.narrowing import fit_text
+from epiplan.present.narrowing import thin_ticks, wrap_text
 from epiplan.present.style import GRID, INK, PALETTE
 from epiplan.present.views import document
 
 PHONE_INCHES = 4.0
+_DPI = 150
 _STYLE: Any = {
     "axes.edgecolor": "#9aa3ad",
     "axes.formatter.limits": (-5, 9),
@@ -33,6 +36,8 @@ _STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 9.5,
     "grid.color": GRID,
     "legend.frameon": False,
@@ -63,14 +68,12 @@ def _styled() -> Iterator[None]:
         yield
 
 
-def _draw(chart: Chart, inches: float | None = None) -> Figure:
+def _draw(chart: Chart, inches: float | None = None, dpi: float | None = None) -> Figure:
     width, height = chart.inches
-    figure = _Figure(figsize=(inches or width, height), layout="constrained")
+    figure = _Figure(figsize=(inches or width, height), dpi=dpi, layout="constrained")
     chart.draw(figure)
     for text in figure.findobj(Text):
         text.set_text(printable(text.get_text()))
-    if inches and inches < width:
-        fit_text(figure)
     return figure
 
 
@@ -79,7 +82,16 @@ def render(chart: Chart, image_format: str, inches: float | None = None) -> byte
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(image_format)
     with _styled():
-        _draw(chart, inches).savefig(buffer, format=image_format, dpi=150, metadata=undated)
+        # Text is measured once, by the canvas that will draw it. Vector formats count in points.
+        figure = _draw(chart, inches, _DPI if image_format == "png" else 72)
+        get_registered_canvas_class(image_format)(figure)
+        if narrowed := bool(inches and inches < chart.inches[0]):
+            wrap_text(figure)
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)  # or saving would draw it twice
+        if narrowed:
+            thin_ticks(figure)
+        figure.savefig(buffer, format=image_format, dpi=_DPI, metadata=undated)
     return buffer.getvalue()
 
 

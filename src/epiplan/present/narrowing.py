@@ -15,10 +15,11 @@ from epiplan.present.style import title_of
 
 _MARGIN_INCHES = 0.6  # beside each column of panels, for its ticks
 _INCHES_PER_DATE = 0.6
+_TICK_GAP_INCHES = 0.03
 
 
-def fit_text(figure: Figure) -> None:
-    """Wrap titles and labels, restack the legend, and drop ticks whose labels would collide."""
+def wrap_text(figure: Figure) -> None:
+    """Before the figure is laid out: wrap titles and labels, restack the legend, and ask for fewer dates."""
     for legend in list(figure.legends):
         _restack(figure, legend)
     for axes in figure.axes:
@@ -30,7 +31,10 @@ def fit_text(figure: Figure) -> None:
         if isinstance(locator := axes.xaxis.get_major_locator(), AutoDateLocator):
             most = max(int(inches / _INCHES_PER_DATE), 5)  # fewer cannot cover 13 to 23 months
             locator.minticks, locator.maxticks = 2, dict.fromkeys(locator.maxticks, most)
-    figure.draw_without_rendering()
+
+
+def thin_ticks(figure: Figure) -> None:
+    """After it is laid out: drop the labels that would collide."""
     for axes in figure.axes:
         _thin_ticks(axes)
 
@@ -54,7 +58,7 @@ def _restack(figure: Figure, legend: Legend) -> None:
 def _thin_ticks(axes: Axes) -> None:
     low, high = sorted(axes.get_xlim())
     labels = [text for text in axes.get_xticklabels() if text.get_text() and low <= text.get_position()[0] <= high]
-    boxes = [text.get_window_extent().padded(3) for text in labels]
+    boxes = [text.get_window_extent().padded(_TICK_GAP_INCHES * axes.figure.dpi) for text in labels]
     step = next((n for n in range(1, len(boxes)) if not any(a.overlaps(b) for a, b in pairwise(boxes[::n]))), 1)
     for index, text in enumerate(labels):
         text.set_visible(index % step == 0)
