@@ -44,5 +44,5 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/has-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(if $(filter core,$*),,[$*])'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.$(if $(filter core,$*),,[$*])'
 	@touch $@

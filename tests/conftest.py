@@ -1,3 +1,4 @@
+import functools
 import json
 import shlex
 from pathlib import Path
@@ -15,6 +16,17 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("needs the folder ../shared, with real data and reference numbers")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def papers_once():
+    """Several tests run `reproduce`, which is slow. Its slowest papers are worked out once in a process."""
+    from epiplan.papers import replication
+
+    with pytest.MonkeyPatch.context() as patch:
+        for paper in ("caveats", "looking_for_the_exit"):
+            patch.setattr(replication, paper, functools.cache(getattr(replication, paper)))
+        yield
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ def functions(module):
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
-def test_the_examples_are_true(module, tmp_path, monkeypatch):
+def test_the_examples_are_true(module, tmp_path, monkeypatch, papers_once):
     monkeypatch.chdir(tmp_path)
     failed, tried = doctest.testmod(importlib.import_module(module), optionflags=doctest.NORMALIZE_WHITESPACE)
     assert tried

@@ -14,7 +14,7 @@ DOCS = Path(__file__).resolve().parents[2] / "docs" / "papers.md"
 
 
 @pytest.fixture(scope="module")
-def result():
+def result(papers_once):
     return epiplan.reproduce()
 
 

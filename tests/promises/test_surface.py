@@ -155,5 +155,5 @@ def test_flags():
 
 
 @pytest.mark.parametrize("name", COMMANDS)
-def test_json_keys_and_csv_columns(name, run):
+def test_json_keys_and_csv_columns(name, run, papers_once):
     check(outputs(name, run), f"output of {name},")
