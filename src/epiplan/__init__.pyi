@@ -14,7 +14,7 @@ from .errors import (
 from .explanation.explanation import Explanation as Explanation, explain as explain
 from .households.equilibria import Equilibrium as Equilibrium, equilibrium as equilibrium
 from .inference.example import example_deaths as example_deaths, example_region as example_region
-from .inference.growth import Growth as Growth, estimate_growth as estimate_growth
+from .inference.growth_estimate import Growth as Growth, estimate_growth as estimate_growth
 from .inference.phases.fitting import fit as fit
 from .inference.phases.model_comparison import FitComparison as FitComparison, compare_fits as compare_fits
 from .inference.phases.result import Fit as Fit

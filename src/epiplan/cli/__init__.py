@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 import epiplan
-from epiplan.cli import advice, estimates, households, models, planning, scenarios, tracking, web
+from epiplan.cli import advice, equilibrium, estimates, models, planning, scenarios, tracking, web
 from epiplan.cli.groups import with_flag_groups
 from epiplan.cli.output import surviving_closed_pipes
 from epiplan.cli.wording import for_terminal
@@ -31,7 +31,7 @@ _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "From a region's counts": (advice.advise, tracking.forecast, tracking.backtest),
     "Plans": (planning.plan, planning.simulate, planning.frontier),
     "Plans when the model may be wrong": (advice.rehearse, planning.regret, planning.robust, planning.sweep),
-    "What people do by themselves": (households.equilibrium,),
+    "What people do by themselves": (equilibrium.equilibrium,),
     "Scenarios": (scenarios.init, models.explain, models.compare, models.reproduce),
     "Estimates from deaths": (estimates.data, estimates.growth, estimates.fit, estimates.rt),
     "In a browser": (web.app,),

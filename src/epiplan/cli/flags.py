@@ -66,8 +66,8 @@ def scenarios_from(sources: list[str], set_values: list[str] | None) -> dict[str
     """Scenarios under their names as typed."""
     from epiplan.present.terminal import tell
     from epiplan.scenario import load_scenario
-    from epiplan.scenario.idle import idle_warnings
     from epiplan.scenario.layers import parse_value
+    from epiplan.scenario.unused_keys import unused_key_warnings
 
     if repeated := [source for source in sources if sources.count(source) > 1]:
         raise InputError(f"'{repeated[0]}' is listed twice. List each scenario once.")
@@ -75,6 +75,6 @@ def scenarios_from(sources: list[str], set_values: list[str] | None) -> dict[str
     if "name" in values:
         values["name"] = str(values["name"])
     loaded = {source: load_scenario(source, values) for source in sources}
-    for warning in idle_warnings(loaded.values(), values):
+    for warning in unused_key_warnings(loaded.values(), values):
         tell(warning, "Warning")
     return loaded

@@ -26,7 +26,7 @@ class Dynamics(NamedTuple):
     """A flow system as the loop needs it. See `FlowSystem` and `Tail`."""
 
     day_kernel: int
-    weighing_kernel: int
+    sums_kernel: int
     steps: int
     rows: np.ndarray
     locks: np.ndarray
@@ -51,7 +51,7 @@ class Pool(NamedTuple):
     """Epidemics side by side."""
 
     state: np.ndarray  # [block, row, lane]
-    sums: np.ndarray  # [block, sum, lane]: from the weighing kernel
+    sums: np.ndarray  # [block, sum, lane]: from the sums kernel
     scores: np.ndarray  # [epidemic, 4]: from the vaccine's earlier dates
     place: np.ndarray  # [epidemic]: what each stands for
 
@@ -73,7 +73,7 @@ def _advance(model: Dynamics, pool: Pool, count: int, day: int) -> None:
 @inlined
 def _weigh(model: Dynamics, pool: Pool, count: int, day: int) -> None:
     blocks = (count + LANES - 1) // LANES
-    call_kernel(model.weighing_kernel, pool.state, blocks, model.tail[day], np.int64(pool.sums.ctypes.data))
+    call_kernel(model.sums_kernel, pool.state, blocks, model.tail[day], np.int64(pool.sums.ctypes.data))
 
 
 @inlined

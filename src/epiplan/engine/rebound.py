@@ -38,7 +38,7 @@ from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
 from epiplan.engine.standalone import Constant
 from epiplan.engine.symbols import Writer
 from epiplan.engine.tail import LIFE_LOSS, OUTPUT_LOSS, Tail
-from epiplan.engine.weighing import FixedSum
+from epiplan.engine.weighted_sums import FixedSum
 from epiplan.model import Column, FlowSystem, Row, Structure
 from epiplan.model.equations import Regime
 from epiplan.model.system import Contagion, Transition

@@ -11,7 +11,7 @@ from epiplan.engine.kernel import LANES, blank_state, day_kernel, steps_per_day
 from epiplan.engine.rebound import NO_REBOUND, Rebound, has_rebound, rebound_sums, rebound_table, wave_kernel
 from epiplan.engine.standalone import Constant
 from epiplan.engine.tail import DEAD, LIFE_LOSS, OUTPUT_LOSS, tail_weights
-from epiplan.engine.weighing import weighing_kernel
+from epiplan.engine.weighted_sums import sums_kernel
 from epiplan.model import FlowSystem
 
 Ceiling = tuple[float, float]  # the peak is exact from the first, and rules a policy out over the second
@@ -56,13 +56,13 @@ class Scorer:
         self.system, self.steps = system, steps
         self.kernel, self._tail = day_kernel(system.structure, lean=True), tail_weights(system, steps)
         fixed = rebound_sums(system)
-        weighing = weighing_kernel(system.structure.rows, self._tail.rows, 4, fixed)
+        sums = sums_kernel(system.structure.rows, self._tail.rows, 4, fixed)
         self._sums = 4 + len(fixed)
         self._start_scores = np.zeros(4)
         self._start_scores[DEAD] = -system.start[system.dead].sum()
         self._has_many_dates = np.count_nonzero(system.arrival) > 1
         self._model = Constant(Dynamics(
-            self.kernel.address, weighing.address, steps, self.kernel.rows, np.array(system.locks),
+            self.kernel.address, sums.address, steps, self.kernel.rows, np.array(system.locks),
             system.scenario.last_policy_day, system.last_arrival, system.values, system.arrival, self._tail.weights,
             int(self._tail.is_floor),
         ))  # fmt: skip

@@ -17,8 +17,8 @@ import numpy as np
 
 from epiplan.engine.kernel import steps_per_day
 from epiplan.engine.runge_kutta import runge_kutta_step, step_weights
-from epiplan.households.lanes import StepFunction, casadi
 from epiplan.households.markets import CONTACT, HOURS, UNAWARE, Markets, Trade
+from epiplan.households.step_functions import StepFunction, casadi
 from epiplan.households.time_grid import Timeline
 from epiplan.model import Column, FlowSystem, Row, Structure, equations
 from epiplan.model.equations import Number, Regime, total

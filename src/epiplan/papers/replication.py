@@ -14,7 +14,7 @@ from epiplan.papers.exit import looking_for_the_exit
 from epiplan.papers.moll import lockdowns_in_sir
 from epiplan.papers.new_york import read_new_york
 from epiplan.papers.sir_macro import macroeconomics_of_epidemics
-from epiplan.papers.tractable import tractable_models
+from epiplan.papers.tractable_models import tractable_models
 from epiplan.progress import track
 from epiplan.results import Result
 

@@ -16,7 +16,7 @@ from epiplan.outcomes.outcome_warnings import scenario_warnings
 from epiplan.planning.sweep_jobs import FIELDS, SweepJob, solve
 from epiplan.results import Result
 from epiplan.scenario import Scenario, ScenarioLike, load_scenario
-from epiplan.scenario.idle import idle_warnings
+from epiplan.scenario.unused_keys import unused_key_warnings
 from epiplan.search.families import Family, Limits, Options, WorkDays
 
 if TYPE_CHECKING:
@@ -116,9 +116,9 @@ def sweep(
     if len(failed) == len(rows):
         raise InputError(f"No cell could be planned. {failed[0].error}")
     solved = [row.set for row in rows if row.best]
-    idle = idle_warnings((base.with_values(values) for values in solved[:: len(solved) // _CELLS_CHECKED + 1]), grid)
+    unused = unused_key_warnings(map(base.with_values, solved[:: len(solved) // _CELLS_CHECKED + 1]), grid)
     return Sweep(
-        scenario, rows, cells.reused, (*idle, *_warnings(rows, failed, scenario_warnings(scenario))), grid, options
+        scenario, rows, cells.reused, (*unused, *_warnings(rows, failed, scenario_warnings(scenario))), grid, options
     )
 
 

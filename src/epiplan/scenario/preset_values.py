@@ -5,9 +5,9 @@ from operator import attrgetter
 
 from epiplan.notices import Notice, Setting
 from epiplan.rounding import people
-from epiplan.scenario.idle import idle_keys
 from epiplan.scenario.load import load_scenario, presets
 from epiplan.scenario.schema import Scenario
+from epiplan.scenario.unused_keys import idle_keys
 
 
 @cache

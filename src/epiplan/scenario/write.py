@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from epiplan.files import PathLike, check_output, write_atomically
 from epiplan.scenario.fields import Section
-from epiplan.scenario.idle import idle_keys
 from epiplan.scenario.load import ScenarioLike, load_scenario, scenario_files
 from epiplan.scenario.schema import Scenario
+from epiplan.scenario.unused_keys import idle_keys
 
 # Options whose defaults switch them off, and so say nothing.
 _QUIET = {"elimination", "imports_per_day", "lockdown_acts_by", "quadratic_weight", "strength", "work_response"}

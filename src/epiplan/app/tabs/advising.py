@@ -12,7 +12,7 @@ from epiplan.app.answers import answer_layout, serve_answer
 from epiplan.app.questions import Question
 from epiplan.app.region_facts import values_of
 from epiplan.app.sidebar import Entry, Sidebar
-from epiplan.app.tabs import deaths, region
+from epiplan.app.tabs import deaths, region_form
 from epiplan.app.uploads import reading
 from epiplan.errors import InputError
 from epiplan.inference.example import example_region
@@ -34,7 +34,7 @@ def layout() -> ui.TagList:
     return ui.TagList(
         ui.p(lead, class_="lead-in"),
         deaths.layout("counts", "1. Read the counts", example),
-        region.layout(),
+        region_form.layout(),
         ui.div(
             ui.h2("3. The forecast"),
             answer_layout("outlook", files={"scenario": "Assumed scenario"}),
@@ -58,7 +58,7 @@ def _first_pages(page: Document) -> Document:
 
 def serve(session: Session, sidebar: Sidebar) -> None:
     reader = deaths.Reader(session, "counts")
-    facts = region.Region(session, reader, sidebar)
+    facts = region_form.Region(session, reader, sidebar)
 
     def ask_forecast() -> Question:
         given = facts.arguments()

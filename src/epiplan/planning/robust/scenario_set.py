@@ -13,8 +13,8 @@ from epiplan.model import flow_system
 from epiplan.planning.robust.draws import MAX_DRAWS, draw_scenarios
 from epiplan.policy.base import listed
 from epiplan.scenario import Scenario
-from epiplan.scenario.idle import idle_warnings
 from epiplan.scenario.sets import calendar_warnings
+from epiplan.scenario.unused_keys import unused_key_warnings
 
 MAX_BYTES = 4e9
 _BYTES_PER_DAY_AND_ROW = 130  # for a scenario's values and the tables of its bounds
@@ -55,7 +55,7 @@ class ScenarioSet:
         elif vary or draws is not None:
             raise InputError("Draws need exactly one scenario, with values to vary or with draws of its own.")
         _check_memory(members)
-        warnings = calendar_warnings(members) + idle_warnings(members, vary)
+        warnings = calendar_warnings(members) + unused_key_warnings(members, vary)
         return cls(given, members, _shares(weights, len(members)), fresh, drawn, warnings)
 
     @property

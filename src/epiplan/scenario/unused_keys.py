@@ -25,7 +25,7 @@ def idle_keys(scenario: Scenario) -> dict[str, str]:
     return {key: reason for key, reason in reasons.items() if isinstance(reason, str)}
 
 
-def idle_warnings(scenarios: Iterable[Scenario], keys: Iterable[str]) -> list[str]:
+def unused_key_warnings(scenarios: Iterable[Scenario], keys: Iterable[str]) -> list[str]:
     """A warning for each key that was set on purpose, yet has no effect in any of the scenarios."""
     idle = [idle_keys(scenario) for scenario in scenarios]
     unused = (key for key in keys if all(key in each for each in idle))

@@ -8,7 +8,7 @@ FixedSum = tuple[tuple[int, float], ...]  # pairs of a row and its weight
 
 
 @compiled_once
-def weighing_kernel(row_count: int, rows: tuple[int, ...], quantities: int, fixed: tuple[FixedSum, ...]) -> Kernel:
+def sums_kernel(row_count: int, rows: tuple[int, ...], quantities: int, fixed: tuple[FixedSum, ...]) -> Kernel:
     """Its values are weights, [quantity, row], and its argument is the address of the sums, [block, sum, lane].
 
     The `fixed` sums follow the quantities.
