@@ -3,6 +3,7 @@ import functools
 
 import pandas as pd
 import pytest
+from oracles.epidemics import epidemic
 
 import epiplan
 from epiplan import InputError, Limits
@@ -132,6 +133,15 @@ def test_a_first_lockdown_says_that_it_counts_on_lasting_caution():
     assert "learning_assumed" in kinds(advise(until="2020-03-22"))
 
 
+def test_a_week_of_waiting_can_be_made_up_before_counts_show_an_outbreak():
+    counts = epidemic({0: 3.3}, 60, 60_000_000).reported(14)
+    advice = epiplan.advise(counts, cases="cases", kind="daily", population=60_000_000, icu_beds=5000, vaccine="none")
+    now, later = advice.options[:2]
+    assert counts["cases"][-7:].sum() < later.rule.lock_at / 10
+    assert later.weeks[1].chance_locked == 1
+    assert later.loss == pytest.approx(now.loss, rel=0.02)
+
+
 def test_a_flags_name_leads_to_the_argument():
     with pytest.raises(TypeError, match="Did you mean `locked`"):
         advise(period=[])
@@ -183,3 +193,11 @@ def test_real_countries(shared, location, population, today, lock, cases):
     counts = pd.read_csv(shared / "hub" / "daily.csv.gz").query("location == @location")[["date", "deaths", "cases"]]
     facts = {"population": population, "icu_beds": population // 5000, "vaccine": "2021-01-01:2021-09-01"}
     assert epiplan.advise(counts, cases=cases, today=today, kind="daily", **facts).lock == lock
+
+
+def test_no_release_for_one_week_at_the_height_of_a_wave(shared):
+    counts = pd.read_csv(shared / "hub" / "daily.csv.gz").query("location == 'DE'")[["date", "deaths", "cases"]]
+    facts = {"population": 83_000_000, "icu_beds": 15_000, "vaccine": "2021-01-01:2021-09-01"}
+    assert epiplan.advise(
+        counts, cases="cases", today="2020-04-04", locked=[("2020-03-21", "2020-05-06")], **facts
+    ).lock

@@ -23,6 +23,12 @@ def simulated(locked):
     return epiplan.simulate(SCENARIO, epiplan.Calendar(edges) if edges else epiplan.Lockdown(0, 0))
 
 
+def known_future():
+    model, weeks = Surveillance(SCENARIO), np.ones((1, 52))
+    chance = Chance(model.system.start[None], weeks, weeks * SCENARIO.population, 0 * weeks, np.array([VACCINE_DAY]))
+    return Futures(model, model.as_given(), chance, "deaths", 0, VACCINE_DAY, SCENARIO.horizon_days)
+
+
 def played_alone(opening, rule, terms):
     locked, since = np.zeros(VACCINE_DAY + 99, int), None
     for week in range(VACCINE_DAY // 7):
@@ -43,11 +49,10 @@ def played_alone(opening, rule, terms):
 
 @pytest.mark.parametrize("terms", [Terms(), Terms(min_days=28, notice_days=10), Terms(max_locked_days=45)])
 def test_every_policy_gets_the_figures_of_its_own_calendar(terms):
-    model, weeks = Surveillance(SCENARIO), np.ones((1, 52))
-    chance = Chance(model.system.start[None], weeks, weeks * SCENARIO.population, 0 * weeks, np.array([VACCINE_DAY]))
-    futures = Futures(model, model.as_given(), chance, "deaths", 0, VACCINE_DAY, SCENARIO.horizon_days)
-    policies = [(opening, rule) for opening in (Opening(0, True), Opening(2, False)) for rule in RULES]
-    (found,) = roll_out([futures], as_table(policies), terms)
+    policies = [
+        (opening, rule) for opening in (Opening(0, True), Opening(2, False), Opening(1, True)) for rule in RULES
+    ]
+    (found,) = roll_out([known_future()], as_table(policies), terms)
     assert len(set(found[:, Figure.LOCKED_DAYS])) > 2
     for figures, policy in zip(found, policies, strict=True):
         alone = played_alone(*policy, terms)
@@ -55,3 +60,12 @@ def test_every_policy_gets_the_figures_of_its_own_calendar(terms):
         assert figures[Figure.DEATHS] * SCENARIO.population == pytest.approx(alone.deaths, rel=2e-3)
         assert figures[Figure.OUTPUT_LOSS] + figures[Figure.LIFE_LOSS] == pytest.approx(alone.loss, rel=2e-3)
         assert math.isclose(figures[Figure.PEAK_LOAD], alone.peak_icu_ratio, rel_tol=5e-3)
+
+
+def test_locking_again_after_a_single_open_week_counts_as_three_starts():
+    always = Rule(0, 0)
+    policies = as_table([(Opening(0, True), always), (Opening(1, False), always)])
+    (when_locked,) = roll_out([known_future()], policies, Terms(locked_for_days=14))
+    (when_open,) = roll_out([known_future()], policies, Terms())
+    assert when_locked[:, Figure.STARTS].tolist() == [3, 0]
+    assert when_open[:, Figure.STARTS].tolist() == [1, 1]

@@ -18,6 +18,7 @@ from epiplan.model.schedules import DAYS_PER_YEAR
 
 CEILING_RISK = 0.1  # the chance of passing the ICU ceiling that is allowed
 _OVER_CEILING = 1e3  # years of GDP for each unit of risk beyond that allowed: more than any loss
+_CLEAR_ERRORS = 1.5  # standard errors
 _FINALISTS = 16  # rules for each option
 
 
@@ -87,7 +88,7 @@ def scores_of(figures: np.ndarray, policies: Sequence[Policy], terms: Terms) -> 
     risk = (figures[..., Figure.PEAK_LOAD] > terms.icu_ceiling).mean(axis=0)
     lockdown = figures[..., Figure.LOCKDOWN_COST].copy()
     locked_day = lockdown.sum() / max(figures[..., Figure.LOCKED_DAYS].sum(), 1)
-    penalty = terms.start_cost_days * locked_day * figures[..., Figure.LOCKDOWNS].mean(axis=0)
+    penalty = terms.start_cost_days * locked_day * figures[..., Figure.STARTS].mean(axis=0)
     penalty += _OVER_CEILING * np.maximum(risk - CEILING_RISK, 0)
     changing = np.array([terms.changes_at_once(opening) for opening, _ in policies])
     illness, lives = figures[..., Figure.OUTPUT_LOSS] - lockdown, figures[..., Figure.LIFE_LOSS].copy()
@@ -123,7 +124,7 @@ def decide(
         rule for option in options for _, rule in _best(search, option, _FINALISTS)
     )
     second = score(final, after_each(list(finalists)), terms)
-    policies = [_best(second, option, 1)[0] for option in options]
+    policies = _comparable(second, options)
 
     figures = roll_out(fresh, as_table(policies), terms, weekly=True)
     checked = scores_of(figures[:, :, -1], policies, terms)
@@ -142,6 +143,24 @@ def _best(scores: Scores, option: Sequence[Opening], count: int) -> list[Policy]
     own = np.flatnonzero([each in option for each, _ in scores.policies])
     _, first = np.unique(scores.losses()[:, own].mean(axis=0), return_index=True)
     return [scores.policies[index] for index in own[first[:count]]]
+
+
+def _comparable(scores: Scores, options: Sequence[Sequence[Opening]]) -> list[Policy]:
+    """A policy for each option. Each takes the best rule of all, unless its own is clearly better for it.
+
+    Far-apart rules often tie. If options took them by luck, a week's delay would seem to cause all that they differ in.
+    """
+    losses = dict(zip(scores.policies, scores.losses().T, strict=True))
+    own = [_best(scores, option, 1)[0] for option in options]
+    _, shared = min((each for each in own if each[0].reacts), key=lambda each: losses[each].mean())
+
+    def settled(option: Sequence[Opening], best: Policy) -> Policy:
+        alike = [(opening, shared) for opening in option if opening.reacts]
+        common = min(alike, key=lambda each: losses[each].mean(), default=best)
+        worse = losses[common] - losses[best]
+        return common if worse.mean() <= _CLEAR_ERRORS * worse.std() / len(worse) ** 0.5 else best
+
+    return list(map(settled, options, own))
 
 
 def _rules(posterior: Posterior, uncertainty: Uncertainty, horizon_days: int, terms: Terms) -> list[Rule]:

@@ -22,6 +22,7 @@ from epiplan.model import Column, Row
 from epiplan.policy.dated import MAX_WORK_DAYS, fortnight
 from epiplan.progress import in_parallel
 
+RELAPSE = 3
 TAIL_DAYS = 84  # after the vaccine, by when nearly all who will die have died
 
 
@@ -37,7 +38,7 @@ class Figure(IntEnum):
     COUNTED = auto()
     LOCKED_DAYS = auto()
     LOCKDOWN_COST = auto()  # the part of the output loss that the locked days make
-    LOCKDOWNS = auto()  # begun from today
+    STARTS = auto()  # of lockdowns from today; one that follows a single open week counts `RELAPSE` times
 
 
 class Chance(NamedTuple):
@@ -92,8 +93,9 @@ class _Room(NamedTuple):
 _ACTIONS = 2 + MAX_WORK_DAYS
 _KEEP_WEEKS, _SWITCH, _LOCK_AT, _RELEASE_UNDER, _LAST_WEEK, _WORK_DAYS = range(6)
 _ACTION, _LOCKED_FOR, _AHEAD = range(3)  # the last has a bit for each coming day that is to be locked
-_FIGURES, _COUNTED, _LOCKED_DAYS, _LOCKDOWN_COST, _LOCKDOWNS = map(
-    int, (len(Figure), Figure.COUNTED, Figure.LOCKED_DAYS, Figure.LOCKDOWN_COST, Figure.LOCKDOWNS)
+_JUST_OPEN, _LONG_OPEN = -1, -2  # in place of the days locked
+_FIGURES, _COUNTED, _LOCKED_DAYS, _LOCKDOWN_COST, _STARTS = map(
+    int, (len(Figure), Figure.COUNTED, Figure.LOCKED_DAYS, Figure.LOCKDOWN_COST, Figure.STARTS)
 )
 _LAST_COUNT, _LAST_OUTPUT = _FIGURES, _FIGURES + 1
 _CONTACT, _WORK_WEIGHT, _EMPLOYMENT = int(Row.CONTACT), int(Column.WORK_WEIGHT), int(Column.LOCKDOWN_EMPLOYMENT)
@@ -185,8 +187,9 @@ def _decide(setup: _Setup, policies: np.ndarray, room: _Room, branches: int, wee
         room.branch_of[policy] = room.child[branch, action]
     for branch in range(branches):
         action, locked_for = room.memory[branch, _ACTION], room.memory[branch, _LOCKED_FOR]
-        room.figures[branch, _LOCKDOWNS] += action > 0 and locked_for < 0
-        room.memory[branch, _LOCKED_FOR] = max(locked_for, 0) + WEEK if action else -1
+        room.figures[branch, _STARTS] += (action > 0 and locked_for < 0) * (RELAPSE if locked_for == _JUST_OPEN else 1)
+        open_for = _JUST_OPEN if locked_for >= 0 else _LONG_OPEN
+        room.memory[branch, _LOCKED_FOR] = max(locked_for, 0) + WEEK if action else open_for
         room.memory[branch, _AHEAD] |= setup.weeks_locked[action, week] << setup.notice_days
     return branches
 
@@ -230,7 +233,7 @@ def _follow(
         for policy in range(len(policies)):
             room.branch_of[policy] = 0
         locked = setup.locked_for_days >= 0
-        room.memory[0, _LOCKED_FOR] = setup.locked_for_days + setup.notice_days if locked else -1
+        room.memory[0, _LOCKED_FOR] = setup.locked_for_days + setup.notice_days if locked else _LONG_OPEN
         room.memory[0, _AHEAD] = (1 << setup.notice_days) - 1 if locked else 0
 
         last_week = min((vaccine_day + TAIL_DAYS) // WEEK, weeks - 1)

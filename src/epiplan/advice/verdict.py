@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from epiplan.advice.decision import CEILING_RISK, Decision
 from epiplan.advice.options import Choice, WeeklyRule
-from epiplan.advice.rollout import Figure
+from epiplan.advice.rollout import RELAPSE, Figure
 from epiplan.advice.rules import Terms
 from epiplan.inference.tracking.posterior import Posterior
 from epiplan.notices import Notice, Option, Setting, kind_of
@@ -82,8 +82,8 @@ def guarantee(decision: Decision) -> str:
         f"Each option was followed by each of {tried:,} rules in {effort.search:,} futures, and by the best "
         f"{finalists} of them in {effort.final:,} others. The options were then compared in {effort.check:,} futures "
         "that neither search saw, and all figures come from those. In choosing, but in no figure, each new lockdown "
-        f"counts as {decision.terms.start_cost_days:g} more locked days. A rule of another form could do better, "
-        "so this is not certified."
+        f"counts as {decision.terms.start_cost_days:g} more locked days, and {RELAPSE} times that after a single open "
+        "week. A rule of another form could do better, so this is not certified."
     )
 
 

@@ -29,7 +29,7 @@ class Scenario(Section):
     population: Annotated[int, between(1, 100_000_000_000, whole=True)] = about("Number of people")
     horizon_days: Annotated[int, between(1, MAX_HORIZON_DAYS, whole=True)] = about("Days over which losses are counted")
     start_date: date | None = about("Date of day 0; without one, day 0 is a Monday", None)
-    warnings: tuple[str, ...] = about("Doubts about this scenario, which every result repeats", ())
+    warnings: tuple[str, ...] = about("Warnings about this scenario, which every result repeats", ())
     transmission: Transmission
     reproduction: Reproductions
     clinical: Clinical
