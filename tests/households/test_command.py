@@ -108,7 +108,7 @@ def test_other_commands_say_that_they_ignore_households(run):
 
 def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "casadi", None)
-    for name in ("lanes", "period", "after_vaccine", "newton", "best_tax", "scope"):
+    for name in ("step_functions", "period", "after_vaccine", "newton", "best_tax", "scope"):
         monkeypatch.delitem(sys.modules, f"epiplan.households.{name}", raising=False)
     with pytest.raises(InputError, match="'control' extra"):
         equilibrium("sir-macro")
