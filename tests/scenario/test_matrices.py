@@ -73,6 +73,7 @@ def test_the_ways_of_saving_the_sizes(read, sizes):
     [
         ("a;1.000\nb;4.000\nc;500", "decimal mark or a thousands mark"),
         ("a,10,2020\nb,40,2020\nc,5,2020", "2 columns"),
+        ("a,1000\nb,4000¹\nc,500", "'4000¹' among its numbers"),
         ("1,10k\n2,40k\n3,5k", "'10k' among its numbers"),
     ],
 )

@@ -3,7 +3,6 @@
 import csv
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
@@ -14,6 +13,8 @@ from epiplan.files import read_text
 from epiplan.scenario.ages import ages_of
 
 MAX_FILE_BYTES = 2_000_000
+# Wide marks, and spaces that do not break. Full normalising would take a footnote's raised digit for a figure.
+_PLAIN_MARKS = str.maketrans("．，\u00a0\u202f", ".,  ")
 _GROUPED = re.compile(r"\d{1,3}([,. '])\d{3}(\1\d{3})+|\d{1,3}[ ']\d{3}")
 _GROUPED_WITH_DECIMALS = re.compile(r"([1-9]\d{0,2}([,. '])\d{3}(?:\2\d{3})*)(?!\2)[.,](\d+)")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|(?i:sep=)")  # but not a spreadsheet's error, as #REF!
@@ -28,7 +29,7 @@ class Table:
 
 
 def as_number(cell: str, decimal_comma: bool = True) -> float | None:
-    cell = unicodedata.normalize("NFKC", cell)  # wide digits, and spaces that do not break
+    cell = cell.translate(_PLAIN_MARKS)
     if _GROUPED.fullmatch(cell):
         return float(re.sub(r"\D", "", cell))
     if found := _GROUPED_WITH_DECIMALS.fullmatch(cell):
