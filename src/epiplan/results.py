@@ -52,7 +52,8 @@ class Result:
     def _repr_html_(self) -> str:
         """The warnings, gravest first, and then the table."""
         lines = [f"<p><b>{_LABELS[weight_of(each)]}.</b> {html.escape(each)}</p>" for each in _warnings(self)]
-        lines += [f"<p>{html.escape(text)}</p>" for text in [self._notebook_text()] if text]
+        if text := self._notebook_text():
+            lines.append(f"<p>{html.escape(text)}</p>")
         lines += [f"<p><code>{html.escape(repr(self))}</code></p>", self._notebook_table().to_html(max_rows=_MOST_ROWS)]
         # Without these classes a notebook would typeset whatever stands between two dollar signs.
         return '<div class="tex2jax_ignore mathjax_ignore">\n' + "\n".join(lines) + "\n</div>"

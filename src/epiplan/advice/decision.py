@@ -73,6 +73,11 @@ class Decision:
         return bool(self.figures[:, self.advised, 0, Figure.LOCKED_DAYS].mean() > 0.5)
 
     @property
+    def to_be_locked(self) -> bool:
+        """Whether the advised option is a lockdown, once any notice and least length have run."""
+        return self.ruling.changes != self.terms.locked
+
+    @property
     def later_switch_days(self) -> int | None:
         """The days until the advised option changes course whatever the count, if it first keeps on."""
         opening, _ = self.policies[self.advised]

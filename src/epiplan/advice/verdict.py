@@ -43,7 +43,7 @@ def rule_in_words(rule: WeeklyRule | None, decision: Decision, today: dt.date) -
     if not terms.max_locked_days:
         return "The limit on locked days allows no lockdown."
     if (days := decision.later_switch_days) is None:
-        return _thresholds(rule, terms, locks=decision.ruling.changes != terms.locked)
+        return _thresholds(rule, terms, locks=decision.to_be_locked)
     first = f"Expect to {'release' if terms.locked else 'lock down'} on {in_words(today + dt.timedelta(days))}"
     then = _thresholds(rule, terms, locks=not terms.locked)
     return f"{first}, unless the next reports surprise. After that, {then[0].lower()}{then[1:]}"

@@ -24,7 +24,7 @@ _LONG_WEEKS = 52
 _STRAINED_SEVERITY = 0.7  # in logs, over the scenario's
 _OUTLYING_DEVIATIONS = 3.5
 _COVID_FROM, _VACCINES_FROM = dt.date(2019, 12, 1), dt.date(2021, 4, 1)
-_MOST_DEATHS_PER_CASE, _MANY_CASES = 0.3, 500  # over any country's in the first wave
+_MOST_DEATHS_PER_CASE, _MANY_CASES = 0.3, 500  # well over COVID-19's in Europe's first wave
 
 
 def tracking_warnings(posterior: Posterior, today: Mapping[str, Estimate]) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from epiplan.inference.phases.model_comparison import FitComparison
-from epiplan.notices import Notice, kind_of, weight_of
+from epiplan.outcomes.outcome_warnings import said_of
 from epiplan.present.document import Chart, Document, Table, Text
 from epiplan.present.style import colour, count, label, legend_below
 from epiplan.present.views.deaths import between, draw_deaths, what_was_read
@@ -42,10 +42,7 @@ def _warnings(comparison: FitComparison) -> list[str]:
     for name, fit in comparison.fits.items():
         for warning in fit.warnings:
             names.setdefault(warning, []).append(name)
-    return [
-        Notice(f"{', '.join(bases)}: ", warning, kind=kind_of(warning), weight=weight_of(warning))
-        for warning, bases in names.items()
-    ]
+    return [said_of(", ".join(bases), warning) for warning, bases in names.items()]
 
 
 def _summary(comparison: FitComparison) -> Table:

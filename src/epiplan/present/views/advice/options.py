@@ -110,10 +110,9 @@ def rule(advice: Advice) -> Text:
         latest = reports.whole_weeks[reports.known][-1]
         text += f" At the last report, weekly {signal} were {'about ' * bool(latest >= 100)}{people(latest, 2)}."
         decision = advice._decision
-        locks = decision.ruling.changes != decision.terms.locked
         level = advice.rule.release_under if decision.terms.locked else advice.rule.lock_at
-        if (latest >= level) != locks and decision.later_switch_days is None:
-            text += _when_the_rule_starts(advice, locks)
+        if (latest >= level) != decision.to_be_locked and decision.later_switch_days is None:
+            text += _when_the_rule_starts(advice, decision.to_be_locked)
     return Text(text, "When to change course")
 
 
